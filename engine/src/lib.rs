@@ -1,8 +1,10 @@
 //! A parallel Datalog and RDF reasoner that keeps closures and unions compressed.
 
 mod error;
+mod io;
 mod limits;
 mod terms;
 
 pub use error::{Error, ErrorKind, Location, Result};
+pub use io::format::Format;
 pub use terms::Term;

@@ -1,0 +1,5 @@
+//! Reading inputs and writing facts.
+
+pub(crate) mod cell;
+pub(crate) mod format;
+mod ntriples_term;

@@ -1,0 +1,97 @@
+//! A term as one string: a tag, then one or two fields, each after its length.
+//!
+//! Tags and lengths are ASCII, so records are valid UTF-8 and are sliced without validation.
+//! No record is a prefix of another.
+
+use crate::Term;
+use crate::terms::vocabulary::{XSD_BOOLEAN, XSD_DECIMAL, XSD_DOUBLE, XSD_INTEGER};
+
+const IRI: u8 = 0;
+const BLANK: u8 = 1;
+const STRING: u8 = 2;
+const LANG_STRING: u8 = 3;
+const TYPED: u8 = 4;
+/// This tag and those above it stand for the entries of [`COMMON_DATATYPES`].
+const COMMON_TYPED: u8 = 5;
+
+const COMMON_DATATYPES: [&str; 12] = [
+    XSD_INTEGER,
+    XSD_DECIMAL,
+    XSD_DOUBLE,
+    XSD_BOOLEAN,
+    "http://www.w3.org/2001/XMLSchema#date",
+    "http://www.w3.org/2001/XMLSchema#dateTime",
+    "http://www.w3.org/2001/XMLSchema#float",
+    "http://www.w3.org/2001/XMLSchema#int",
+    "http://www.w3.org/2001/XMLSchema#long",
+    "http://www.w3.org/2001/XMLSchema#nonNegativeInteger",
+    "http://www.w3.org/2001/XMLSchema#gYear",
+    "http://www.w3.org/2001/XMLSchema#anyURI",
+];
+
+/// A length takes six bits a byte, lowest first. This bit says that another byte follows.
+const MORE: usize = 64;
+
+#[inline]
+pub(super) fn encode(term: Term<'_>, out: &mut String) {
+    let (tag, first, second) = match term {
+        Term::Iri(iri) => (IRI, iri, None),
+        Term::Blank(label) => (BLANK, label, None),
+        Term::String(text) => (STRING, text, None),
+        Term::LangString(text, language) => (LANG_STRING, text, Some(language)),
+        Term::Typed(lexical, datatype) => {
+            match COMMON_DATATYPES.iter().position(|&known| known == datatype) {
+                Some(index) => (COMMON_TYPED + index as u8, lexical, None),
+                None => (TYPED, lexical, Some(datatype)),
+            }
+        }
+    };
+    push_ascii(tag.into(), out);
+    push_field(first, out);
+    if let Some(second) = second {
+        push_field(second, out);
+    }
+}
+
+/// The term whose record `text` starts with.
+#[inline]
+pub(super) fn decode(text: &str) -> Term<'_> {
+    let (first, rest) = split_field(&text[1..]);
+    match text.as_bytes()[0] {
+        IRI => Term::Iri(first),
+        BLANK => Term::Blank(first),
+        STRING => Term::String(first),
+        LANG_STRING => Term::LangString(first, split_field(rest).0),
+        TYPED => Term::Typed(first, split_field(rest).0),
+        tag => Term::Typed(first, COMMON_DATATYPES[usize::from(tag - COMMON_TYPED)]),
+    }
+}
+
+#[inline]
+fn push_ascii(value: usize, out: &mut String) {
+    out.push(char::from(value as u8 & 0x7f));
+}
+
+#[inline]
+fn push_field(field: &str, out: &mut String) {
+    let mut length = field.len();
+    while length >= MORE {
+        push_ascii(MORE | (length % MORE), out);
+        length /= MORE;
+    }
+    push_ascii(length, out);
+    out.push_str(field);
+}
+
+#[inline]
+fn split_field(text: &str) -> (&str, &str) {
+    let (mut length, mut used) = (0, 0);
+    loop {
+        let byte = usize::from(text.as_bytes()[used]);
+        length |= (byte % MORE) << (6 * used);
+        used += 1;
+        if byte < MORE {
+            return text[used..].split_at(length);
+        }
+    }
+}
