@@ -1,0 +1,6 @@
+#!/usr/bin/env bash
+# Unit, integration and documentation tests.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+cargo test --workspace --locked
