@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 /// The result of anything that reads input or writes output.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -41,7 +41,8 @@ pub struct Location {
 
 impl fmt::Display for Location {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}:{}", self.file, self.line, self.column)
+        let file: String = self.file.chars().map(printable).collect();
+        write!(out, "{file}:{}:{}", self.line, self.column)
     }
 }
 
@@ -100,24 +101,131 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut report = Group::with_title(Level::ERROR.no_name().primary_title(self.message()));
-        if let Some(Location { file, line, column, source_line }) = self.location() {
-            let (line, column) = (*line as usize, *column as usize);
-            report = match source_line {
-                Some(text) => {
-                    let start =
-                        text.char_indices().nth(column.saturating_sub(1)).map_or(text.len(), |at| at.0);
-                    let mark = AnnotationKind::Primary.span(start..start);
-                    report.element(Snippet::source(text).line_start(line).path(file).annotation(mark))
-                }
-                None => report.element(Origin::path(file).line(line).char_column(column)),
-            };
+        out.write_str(&printable_lines(self.message()))?;
+        let mut details = Group::with_level(Level::ERROR);
+        if let Some(location) = self.location() {
+            let shown = location.source_line.as_ref().zip(u32::try_from(location.line).ok());
+            // The renderer would count the column within the excerpt, so the place is written here.
+            let gutter = shown.map_or(1, |(_, line)| line.to_string().len());
+            write!(out, "\n{:gutter$}--> {location}", "")?;
+            if let Some((text, line)) = shown {
+                let (excerpt, at) = excerpt(text, location.column);
+                let mark = AnnotationKind::Primary.span(at..at);
+                details =
+                    details.element(Snippet::source(excerpt).line_start(line as usize).annotation(mark));
+            }
         }
         if let Some(help) = self.help() {
-            report = report.element(Level::HELP.message(help));
+            details = details.element(Level::HELP.message(printable_lines(help)));
         }
-        out.write_str(&Renderer::plain().render(&[report]))
+        if details.is_empty() {
+            return Ok(());
+        }
+        // Wide enough for an excerpt full of tabs, so that the renderer never clips it again.
+        write!(out, "\n{}", Renderer::plain().term_width(8 * EXCERPT_CHARACTERS).render(&[details]))
     }
 }
 
 impl std::error::Error for Error {}
+
+const EXCERPT_CHARACTERS: usize = 120;
+
+/// The part of `line` around `column`, and the byte of it at which that column starts.
+fn excerpt(line: &str, column: u64) -> (String, usize) {
+    let line = line.trim_end_matches(['\r', '\n']);
+    let length = line.chars().count();
+    let marked = column.saturating_sub(1).min(length as u64) as usize;
+    let first = marked.saturating_sub(EXCERPT_CHARACTERS / 2).min(length.saturating_sub(EXCERPT_CHARACTERS));
+    let mut characters = line.chars().skip(first).take(EXCERPT_CHARACTERS).map(printable);
+    let mut excerpt = String::from(if first > 0 { "..." } else { "" });
+    excerpt.extend(characters.by_ref().take(marked - first));
+    let at = excerpt.len();
+    excerpt.extend(characters);
+    if first + EXCERPT_CHARACTERS < length {
+        excerpt.push_str("...");
+    }
+    (excerpt, at)
+}
+
+/// Errors quote their input, which must not be able to steer the terminal or reorder the text on it.
+fn printable(character: char) -> char {
+    let reorders = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    if reorders || character.is_control() && character != '\t' {
+        char::REPLACEMENT_CHARACTER
+    } else {
+        character
+    }
+}
+
+fn printable_lines(text: &str) -> String {
+    text.chars().map(|character| if character == '\n' { character } else { printable(character) }).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn error_at(line: u64, column: u64, source_line: Option<&str>) -> Error {
+        let source_line = source_line.map(str::to_owned);
+        Error::new(ErrorKind::Syntax, "cause").at(Location {
+            file: "p.dlog".into(),
+            line,
+            column,
+            source_line,
+        })
+    }
+
+    /// The character above the caret, where each is one cell wide.
+    fn marked(rendered: &str) -> Option<char> {
+        let lines: Vec<_> = rendered.lines().collect();
+        let caret = lines.iter().position(|line| line.ends_with('^'))?;
+        lines[caret - 1].chars().nth(lines[caret].len() - 1)
+    }
+
+    #[test]
+    fn shows_cause_place_line_and_fix() {
+        let expected = "cause\n  --> p.dlog:12:6\n   |\n12 | edge(X) .\n   |      ^\n   |\n   = help: fix";
+        assert_eq!(error_at(12, 6, Some("edge(X) .\r\n")).with_help("fix").to_string(), expected);
+        assert_eq!(error_at(12, 6, None).to_string(), "cause\n --> p.dlog:12:6");
+        assert_eq!(Error::new(ErrorKind::Limit, "cause").with_help("fix").to_string(), "cause\n = help: fix");
+    }
+
+    #[test]
+    fn clips_a_long_line_around_the_column() {
+        for before in [0, 59, 61, 50_000, 99_950, 100_000] {
+            let line = format!("{}X{}", "é".repeat(before), "b".repeat(100_000 - before));
+            let rendered = error_at(1, before as u64 + 1, Some(&line)).to_string();
+            assert!(rendered.len() < 500, "{rendered}");
+            assert!(rendered.contains(&format!("p.dlog:1:{}\n", before + 1)), "{rendered}");
+            assert_eq!(marked(&rendered), Some('X'), "{rendered}");
+        }
+    }
+
+    #[test]
+    fn the_caret_allows_for_tabs() {
+        assert_eq!(marked(&error_at(1, 4, Some("\ta\tX b")).to_string()), Some('X'));
+    }
+
+    #[test]
+    fn any_place_in_any_line_renders() {
+        let pieces = ["", "\t", " ", "日本", "e\u{301}", "👩\u{200d}🔬", "a\nb", "\r", "\0"];
+        for text in
+            pieces.iter().flat_map(|piece| [piece.repeat(1), piece.repeat(300), piece.repeat(110) + "x"])
+        {
+            for line in [0, 1, u32::MAX.into(), u64::MAX] {
+                for column in [0, 1, 2, 111, 299, 10_000, u64::MAX] {
+                    let rendered = error_at(line, column, Some(&text)).to_string();
+                    assert!(rendered.contains(&format!("p.dlog:{line}:{column}")), "{rendered}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn control_characters_do_not_reach_the_terminal() {
+        let text = "a\x1b[2J\x07\r\u{9b}\u{202e}b";
+        let location = Location { file: text.into(), line: 1, column: 3, source_line: Some(text.into()) };
+        let rendered = Error::new(ErrorKind::Syntax, text).at(location).with_help(text).to_string();
+        assert_eq!(rendered.matches("a�[2J����b").count(), 4, "{rendered}");
+    }
+}

@@ -1,8 +1,10 @@
 //! A parallel Datalog and RDF reasoner that keeps closures and unions compressed.
 
+mod condition;
 mod error;
 mod io;
 mod limits;
+mod syntax;
 mod terms;
 
 pub use error::{Error, ErrorKind, Location, Result};

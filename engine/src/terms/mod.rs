@@ -3,6 +3,7 @@
 mod blank;
 mod dictionary;
 mod term;
+pub(crate) mod value;
 pub(crate) mod vocabulary;
 
 pub(crate) use blank::BlankScope;

@@ -1,0 +1,106 @@
+//! From the text of an IRI or a string to what it stands for.
+//!
+//! The errors have no place yet: the same text may come from a file or from the command line.
+
+use std::borrow::Cow;
+
+use oxiri::Iri;
+
+use super::Prefixes;
+use super::lexer::{Kind, Token};
+use super::mistakes::quote;
+use crate::error::{Error, ErrorKind, Result};
+use crate::terms::vocabulary::DEFAULT_BASE;
+
+/// What a relative IRI resolves against.
+pub(super) struct Base(Iri<String>);
+
+impl Default for Base {
+    fn default() -> Self {
+        Self(Iri::parse_unchecked(DEFAULT_BASE.to_owned()))
+    }
+}
+
+impl Base {
+    /// The absolute IRI for `<reference>`, given with its angle brackets.
+    pub(super) fn resolve<'a>(&self, bracketed: &'a str) -> Result<Cow<'a, str>> {
+        let reference = unescape(&bracketed[1..bracketed.len() - 1], |_| None)?;
+        // An absolute IRI is kept as written, `..` and all.
+        if Iri::parse(&*reference).is_ok() {
+            return Ok(reference);
+        }
+        let resolved = self.0.resolve(&reference).map_err(|cause| invalid_iri(&reference, &cause))?;
+        Ok(resolved.into_inner().into())
+    }
+
+    pub(super) fn change(&mut self, bracketed: &str) -> Result<()> {
+        self.0 = Iri::parse_unchecked(self.resolve(bracketed)?.into_owned());
+        Ok(())
+    }
+}
+
+/// The IRI for a token of kind [`Kind::Prefixed`].
+pub(super) fn expand(prefixed: &str, prefixes: &Prefixes) -> Result<String> {
+    let (prefix, local) = prefixed.split_once(':').expect("a prefixed name has a colon");
+    let namespace = prefixes.namespace(prefix)?;
+    let mut iri = String::with_capacity(namespace.len() + local.len());
+    iri.push_str(namespace);
+    iri.extend(local.split('\\'));
+    check_iri(&iri)?;
+    Ok(iri)
+}
+
+pub(super) fn check_iri(iri: &str) -> Result<()> {
+    Iri::parse(iri).map(drop).map_err(|cause| invalid_iri(iri, &cause))
+}
+
+fn invalid_iri(iri: &str, cause: &oxiri::IriParseError) -> Error {
+    Error::new(ErrorKind::Syntax, format!("{} is not a valid IRI: {cause}", quote(iri)))
+        .with_help("write an IRI as in `http://example.org/a%20b`, with special characters percent-encoded")
+}
+
+/// The content of a token of kind [`Kind::String`] or [`Kind::LongString`].
+pub(super) fn unquote(token: Token<'_>) -> Result<Cow<'_, str>> {
+    let quotes = if token.kind == Kind::LongString { 3 } else { 1 };
+    unescape(&token.text[quotes..token.text.len() - quotes], |letter| match letter {
+        't' => Some('\t'),
+        'b' => Some('\x08'),
+        'n' => Some('\n'),
+        'r' => Some('\r'),
+        'f' => Some('\x0c'),
+        '"' | '\'' | '\\' => Some(letter),
+        _ => None,
+    })
+}
+
+/// Replaces `\uXXXX`, `\UXXXXXXXX` and the one-letter escapes that `short_escape` knows.
+fn unescape(text: &str, short_escape: fn(char) -> Option<char>) -> Result<Cow<'_, str>> {
+    if !text.contains('\\') {
+        return Ok(text.into());
+    }
+    let mut plain = String::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((before, escape)) = rest.split_once('\\') {
+        let (length, character) = match escape.chars().next() {
+            Some('u') => (5, escape.get(1..5).and_then(code_point)),
+            Some('U') => (9, escape.get(1..9).and_then(code_point)),
+            letter => (1, letter.and_then(short_escape)),
+        };
+        let Some(character) = character else {
+            let shown: String = escape.chars().take(length).collect();
+            return Err(Error::new(ErrorKind::Syntax, format!("`\\{shown}` is not a valid escape"))
+                .with_help(
+                    r"write a character as `\u00E9` or `\U0001F600`, and a backslash in a string as `\\`",
+                ));
+        };
+        plain.push_str(before);
+        plain.push(character);
+        rest = &escape[length..];
+    }
+    plain.push_str(rest);
+    Ok(plain.into())
+}
+
+fn code_point(digits: &str) -> Option<char> {
+    digits.chars().try_fold(0, |code, digit| Some(code << 4 | digit.to_digit(16)?)).and_then(char::from_u32)
+}
