@@ -210,7 +210,7 @@ mod tests {
     fn any_place_in_any_line_renders() {
         let pieces = ["", "\t", " ", "日本", "e\u{301}", "👩\u{200d}🔬", "a\nb", "\r", "\0"];
         for text in
-            pieces.iter().flat_map(|piece| [piece.repeat(1), piece.repeat(300), piece.repeat(110) + "x"])
+            pieces.iter().flat_map(|piece| [piece.to_string(), piece.repeat(300), piece.repeat(110) + "x"])
         {
             for line in [0, 1, u32::MAX.into(), u64::MAX] {
                 for column in [0, 1, 2, 111, 299, 10_000, u64::MAX] {
