@@ -1,4 +1,33 @@
-//! How foldlog stores facts. No text, no I/O.
+//! How the foldlog reasoner stores facts. No text, no I/O, no rules.
+//!
+//! A fact is a tuple of [`Id`]s. A [`Table`] holds facts in the [`Plain`] or the [`Closure`] scheme,
+//! behind the [`Scheme`] trait, and a [`Union`] is a view over tables. Joins read whole rows through
+//! a [`Reader`], and write them as a [`Batch`].
+//!
+//! This crate serves the `foldlog` crate, which is the one to use in applications.
+
+mod closure;
+mod cutoffs;
+mod id_map;
+mod plain;
+mod reader;
+mod rows;
+mod scheme;
+mod set;
+mod table;
+#[cfg(test)]
+mod testing;
+mod union;
+
+pub use closure::Closure;
+pub use cutoffs::Cutoffs;
+pub use plain::Plain;
+pub use reader::Reader;
+pub use rows::Batch;
+pub use scheme::{Access, Domain, FactRun, FactRuns, Scheme};
+pub use set::{Accumulator, IdSet};
+pub use table::Table;
+pub use union::{Facts, Member, Union};
 
 /// A term's number in the dictionary. Always below [`ID_LIMIT`].
 pub type Id = u32;

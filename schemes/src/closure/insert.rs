@@ -1,0 +1,150 @@
+//! Patches a batch of new edges into a labelling.
+//!
+//! Only the ancestors of the new edges can change. Their subgraph is condensed and walked from the
+//! sinks up, and each node hands its parents only what it gained. That one pass covers the paper's
+//! cases: a cross edge brings its head's label, a back edge shows as a component with several old
+//! ones in it, and a new parent or child is a node with an empty old label and an appended rank.
+
+use smallvec::SmallVec;
+
+use super::adjacency::{Adjacency, Edge, Node, Oriented};
+use super::condense::Condensation;
+use super::cover;
+use super::graph::Graph;
+use super::label::Label;
+use super::label_union::LabelUnion;
+use super::labelling::{Gains, Labelling};
+use crate::Cutoffs;
+use crate::id_map::IdMap;
+
+/// The nodes whose labels may grow, numbered afresh by their position in `nodes`.
+struct Affected {
+    nodes: Vec<Node>,
+    adjacency: [Adjacency; 2],
+    condensation: Condensation,
+    /// From a position to a node, sorted.
+    new_edges: Vec<[u32; 2]>,
+}
+
+/// What becomes of the old components that now form one.
+struct Update {
+    label: Label,
+    /// By old component, in ascending order.
+    gains: SmallVec<[(u32, Label); 1]>,
+}
+
+impl Labelling {
+    /// Takes in `edges`, which `graph` holds already, and records Δ in `self.gains`.
+    pub(super) fn insert(&mut self, graph: &Graph, edges: &[Edge], cutoffs: Cutoffs) {
+        let (affected, position) = self.find_affected(graph, edges, cutoffs);
+        self.rank_fresh_nodes(graph, &affected, cutoffs);
+        let mut gains = Gains { position, labels: vec![Label::default(); affected.nodes.len()] };
+        for level in affected.condensation.levels() {
+            let leaders = level.clone().flat_map(|component| affected.condensation.members(component).next());
+            let work =
+                leaders.map(|at| 16 + self.label(affected.nodes[at as usize]).body.weight() as u64).sum();
+            let step = cutoffs.chunk_len(level.len(), work);
+            let updates = cutoffs.map(work, level.clone().step_by(step), |first| {
+                let piece = first..level.end.min(first + step);
+                piece.map(|component| self.update(&affected, &gains, component)).collect::<Vec<_>>()
+            });
+            for (component, update) in level.zip(updates.into_iter().flatten()) {
+                let Some(update) = update else { continue };
+                let kept = update.gains[0].0;
+                for at in affected.condensation.members(component) {
+                    let old =
+                        std::mem::replace(&mut self.component[affected.nodes[at as usize] as usize], kept);
+                    let gain = &update.gains[update.gains.partition_point(|entry| entry.0 < old)].1;
+                    self.facts += u64::from(gain.len());
+                    gains.labels[at as usize] = gain.clone();
+                    self.labels[old as usize] = Label::default();
+                }
+                self.labels[kept as usize] = update.label;
+            }
+        }
+        self.gains = Some(gains);
+    }
+
+    /// Also returns each affected node's position.
+    fn find_affected(&self, graph: &Graph, edges: &[Edge], cutoffs: Cutoffs) -> (Affected, IdMap) {
+        let (from, to) = (self.direction, 1 - self.direction);
+        let fresh = self.rank.len() as Node..graph.len() as Node;
+        let nodes = graph.search(to, edges.iter().map(|edge| edge[from]).chain(fresh));
+        let position = IdMap::from_entries(nodes.iter().enumerate().map(|(at, &node)| (node, at as u32)));
+        let position_of = |node| *position.get(node).expect("an ancestor is affected");
+        let inner_edges = cutoffs.gather(0..nodes.len(), |at, found| {
+            let parents = graph.oriented(from).predecessors.of(nodes[at]);
+            found.extend(parents.map(|parent| [position_of(parent), at as u32]));
+        });
+        let adjacency = Adjacency::both_ways(nodes.len(), &inner_edges, cutoffs);
+        let condensation = Condensation::new(Oriented::new(&adjacency, 0), cutoffs);
+        let mut new_edges: Vec<_> = edges.iter().map(|edge| [position_of(edge[from]), edge[to]]).collect();
+        cutoffs.sort(&mut new_edges);
+        (Affected { nodes, adjacency, condensation, new_edges }, position)
+    }
+
+    /// Appends ranks in the order of a tree cover, so that a new subtree is one interval too.
+    fn rank_fresh_nodes(&mut self, graph: &Graph, affected: &Affected, cutoffs: Cutoffs) {
+        let known = self.rank.len();
+        if known == graph.len() {
+            return;
+        }
+        let is_fresh = |at: u32| affected.nodes[at as usize] as usize >= known;
+        let subgraph = Oriented::new(&affected.adjacency, 0);
+        let offsets = cover::post_order_ranks(subgraph, &affected.condensation, is_fresh, cutoffs);
+        let components = self.labels.len()..self.labels.len() + graph.len() - known;
+        grow(&mut self.labels, components.end);
+        grow(&mut self.component, graph.len());
+        grow(&mut self.rank, graph.len());
+        grow(&mut self.ranked, graph.len());
+        for (&node, &offset) in affected.nodes.iter().zip(&offsets).filter(|entry| *entry.0 as usize >= known)
+        {
+            self.component[node as usize] = components.start as u32 + offset;
+            self.rank[node as usize] = known as u32 + offset;
+            self.ranked[known + offset as usize] = graph.id(node);
+        }
+    }
+
+    /// The lower levels must be up to date. `None` means no change.
+    fn update(&self, affected: &Affected, gains: &Gains, component: usize) -> Option<Update> {
+        let (mut union, mut olds) = (LabelUnion::default(), SmallVec::<[u32; 1]>::new());
+        for at in affected.condensation.members(component) {
+            olds.push(self.component[affected.nodes[at as usize] as usize]);
+            // Within the component, gains are still empty and labels are still the old ones.
+            affected.adjacency[0]
+                .of(at)
+                .for_each(|successor| union.add(&gains.labels[successor as usize], None));
+            let new_edges = &affected.new_edges[affected.new_edges.partition_point(|edge| edge[0] < at)..];
+            for &[_, head] in new_edges.iter().take_while(|edge| edge[0] == at) {
+                union.add(self.label(head), None);
+                union.add_rank(self.rank[head as usize]);
+            }
+        }
+        olds.sort_unstable();
+        olds.dedup();
+        let old_label = |old: u32| &self.labels[old as usize];
+        if let [only] = olds[..] {
+            let gain = union.finish().minus(old_label(only));
+            if gain.len() == 0 {
+                return None;
+            }
+            let mut union = LabelUnion::default();
+            union.add(old_label(only), None);
+            union.add(&gain, None);
+            let label = union.finish();
+            return Some(Update { label, gains: SmallVec::from_buf([(only, gain)]) });
+        }
+        olds.iter().for_each(|&old| union.add(old_label(old), None));
+        let label = union.finish();
+        let gains = olds.iter().map(|&old| (old, label.minus(old_label(old)))).collect();
+        Some(Update { label, gains })
+    }
+}
+
+/// Doubling would waste much memory on an array that mostly grows by a few entries.
+fn grow<T: Clone + Default>(array: &mut Vec<T>, len: usize) {
+    if len > array.capacity() {
+        array.reserve_exact((len - array.len()).max(array.len() / 8));
+    }
+    array.resize(len, T::default());
+}

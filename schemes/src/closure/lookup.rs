@@ -1,0 +1,124 @@
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::Closure;
+use super::adjacency::Node;
+use super::label::Label;
+use super::label_union::LabelUnion;
+use super::labelling::Labelling;
+use crate::reader::Lookup;
+use crate::{Domain, Id};
+
+/// A closure's rows by one column: from labels where that direction has them, else by a search.
+#[derive(Clone, Copy)]
+pub(super) struct ClosureRows<'a> {
+    closure: &'a Closure,
+    domain: Domain,
+    direction: usize,
+    labelling: Option<&'a Labelling>,
+}
+
+impl<'a> ClosureRows<'a> {
+    pub(super) fn new(closure: &'a Closure, domain: Domain, direction: usize) -> Self {
+        let direction = closure.canonical_direction(direction);
+        let is_everything = closure.facts(domain) == closure.facts(Domain::All);
+        let domain = if is_everything { Domain::All } else { domain };
+        Self { closure, domain, direction, labelling: closure.labelling(direction) }
+    }
+
+    fn holds(&self, key: Node, value: Node) -> bool {
+        self.closure.holds(self.domain, if self.direction == 0 { [key, value] } else { [value, key] })
+    }
+
+    /// The labelling, if it has a label for each row of this domain.
+    fn direct(&self) -> Option<&'a Labelling> {
+        self.labelling.filter(|labelling| match self.domain {
+            Domain::All => true,
+            Domain::Delta => labelling.gains.is_some(),
+            Domain::Old => false,
+        })
+    }
+
+    /// A label that covers the row, and is the row if the labelling is [direct](Self::direct).
+    fn label(&self, labelling: &'a Labelling, key: Node) -> Option<&'a Label> {
+        match &labelling.gains {
+            Some(gains) if self.domain == Domain::Delta => gains.of(key),
+            _ => Some(labelling.label(key)),
+        }
+    }
+
+    /// What `keys` reach in I ∪ Δ.
+    fn search(&self, keys: impl Iterator<Item = Node>) -> Vec<Id> {
+        let graph = &self.closure.graph;
+        let successors = graph.oriented(self.direction).successors;
+        let mut found = graph.search(self.direction, keys.flat_map(|key| successors.of(key)));
+        self.closure.searched.fetch_add(found.len() as u64, Relaxed);
+        found.iter_mut().for_each(|node| *node = graph.id(*node));
+        found
+    }
+
+    pub(super) fn row(&self, key: Id) -> Vec<Id> {
+        let mut row = Vec::new();
+        self.visit(&[key], &mut |ids| row.extend_from_slice(ids));
+        row
+    }
+}
+
+impl Lookup for ClosureRows<'_> {
+    fn len_bound(&self, key: &[Id]) -> usize {
+        let graph = &self.closure.graph;
+        match (graph.node(key[0]), self.labelling) {
+            (None, _) => 0,
+            (Some(key), Some(labelling)) => {
+                self.label(labelling, key).map_or(0, |label| label.len() as usize)
+            }
+            (Some(key), None) => {
+                graph.oriented(self.direction).successors.of(key).next().map_or(0, |_| graph.len())
+            }
+        }
+    }
+
+    fn visit(&self, key: &[Id], visit: &mut dyn FnMut(&[Id])) {
+        let Some(node) = self.closure.graph.node(key[0]) else { return };
+        if let Some(labelling) = self.direct() {
+            return self.label(labelling, node).into_iter().for_each(|label| labelling.visit(label, visit));
+        }
+        let mut row = Vec::new();
+        match self.labelling {
+            Some(labelling) => labelling.visit(labelling.label(node), &mut |ids| row.extend_from_slice(ids)),
+            None => row = self.search([node].into_iter()),
+        }
+        if self.domain != Domain::All {
+            self.filter(key, &mut row, true);
+        }
+        visit(&row);
+    }
+
+    fn filter(&self, key: &[Id], list: &mut Vec<Id>, wanted: bool) {
+        let graph = &self.closure.graph;
+        let key = graph.node(key[0]);
+        list.retain(|&id| {
+            key.zip(graph.node(id)).is_some_and(|(key, value)| self.holds(key, value)) == wanted
+        });
+    }
+
+    fn contains(&self, key: &[Id], value: Id) -> bool {
+        let graph = &self.closure.graph;
+        graph.node(key[0]).zip(graph.node(value)).is_some_and(|(key, value)| self.holds(key, value))
+    }
+
+    fn visit_image(&self, _key: &mut [Id], _hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
+        let keys = ids.iter().filter_map(|&id| self.closure.graph.node(id));
+        if let Some(labelling) = self.direct() {
+            let mut union = LabelUnion::default();
+            for key in keys {
+                let owner = (self.domain == Domain::All).then(|| labelling.rank[key as usize]);
+                self.label(labelling, key).into_iter().for_each(|label| union.add(label, owner));
+            }
+            labelling.visit(&union.finish(), visit);
+        } else if self.domain == Domain::All {
+            visit(&self.search(keys));
+        } else {
+            ids.iter().for_each(|&id| self.visit(&[id], visit));
+        }
+    }
+}

@@ -1,0 +1,300 @@
+//! The closure scheme: a transitive relation as a graph with interval labels.
+//!
+//! ```text
+//! edges → graph → condense (scc) → cover → propagate → labelling → lookup
+//!                                     insert ──────────────┘
+//! ```
+//!
+//! Labels always describe I ∪ Δ. The first Δ is the whole closure, and a later one is the gains of
+//! a patch, or the difference from the labelling that a renumbering replaced. None is ever listed.
+
+mod adjacency;
+mod cells;
+mod condense;
+mod cover;
+mod graph;
+mod insert;
+mod joint_count;
+mod label;
+mod label_union;
+mod labelling;
+mod lookup;
+mod propagate;
+mod run;
+mod scc;
+
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
+
+use self::adjacency::{Edge, Node};
+use self::graph::Graph;
+pub(crate) use self::joint_count::joint_count;
+use self::labelling::Labelling;
+use self::lookup::ClosureRows;
+use crate::rows::Rows;
+use crate::scheme::{FactRun, FactRuns, Tuple};
+use crate::set::{Accumulator, IdSet};
+use crate::{Access, Batch, Cutoffs, Domain, Id, Reader, Scheme};
+
+/// A binary table that holds the transitive closure of the facts scheduled into it.
+#[derive(Debug, Default)]
+pub struct Closure {
+    is_symmetric: bool,
+    scheduled: Vec<Batch>,
+    scheduled_facts: u64,
+    graph: Graph,
+    /// One for each labelled direction. None while the graph is empty.
+    labellings: Vec<Labelling>,
+    /// The directions that joins have read by their labels.
+    is_read: [bool; 2],
+    /// The nodes that searches have visited for want of labels.
+    searched: AtomicU64,
+    /// The values of each column.
+    columns: [Rows; 2],
+    old_facts: u64,
+    change: Option<Change>,
+}
+
+/// What is known of a Δ that came on top of older facts.
+#[derive(Debug)]
+struct Change {
+    edges: Vec<Edge>,
+    /// The labelling of I, if Δ was not patched in.
+    replaced: Option<Labelling>,
+    /// For each column, a superset of its values in Δ.
+    columns: [OnceLock<Rows>; 2],
+}
+
+impl Closure {
+    /// An empty closure. A symmetric one also holds the reverse of each fact.
+    pub fn new(is_symmetric: bool) -> Self {
+        Self { is_symmetric, ..Self::default() }
+    }
+
+    fn facts(&self, domain: Domain) -> u64 {
+        let all = self.labellings.first().map_or(0, |labelling| labelling.facts);
+        match domain {
+            Domain::Old => self.old_facts,
+            Domain::Delta => all - self.old_facts,
+            Domain::All => all,
+        }
+    }
+
+    /// The number of edges that generate the closure.
+    pub(crate) fn edges(&self) -> u64 {
+        self.graph.edges() as u64
+    }
+
+    fn canonical_direction(&self, direction: usize) -> usize {
+        if self.is_symmetric { 0 } else { direction }
+    }
+
+    fn labelling(&self, direction: usize) -> Option<&Labelling> {
+        self.labellings.iter().find(|labelling| labelling.direction == direction)
+    }
+
+    fn holds(&self, domain: Domain, edge: Edge) -> bool {
+        let labelling = &self.labellings[0];
+        let is_new = || match &self.change {
+            None => self.old_facts == 0,
+            Some(Change { replaced: Some(old), .. }) => !old.implies(edge),
+            Some(_) => labelling.gained(edge),
+        };
+        labelling.implies(edge) && (domain == Domain::All || is_new() == (domain == Domain::Delta))
+    }
+
+    /// The scheduled facts that are not implied yet. The others are the paper's forward edges.
+    fn take_new_pairs(&mut self, cutoffs: Cutoffs) -> Vec<Vec<[Id; 2]>> {
+        let (batches, work) =
+            (std::mem::take(&mut self.scheduled), std::mem::take(&mut self.scheduled_facts));
+        cutoffs.map(work, batches, |batch| {
+            let mut pairs = Vec::with_capacity(batch.len() as usize);
+            for (key, row) in batch.iter() {
+                row.for_each(|head| pairs.push([key[0], head]));
+            }
+            pairs.retain(|pair| !self.contains(Domain::All, pair));
+            if self.is_symmetric {
+                pairs.extend_from_within(..);
+                let half = pairs.len() / 2;
+                pairs[half..].iter_mut().for_each(|pair| pair.reverse());
+            }
+            pairs
+        })
+    }
+
+    /// Records the ends of `pairs` as nodes and column values, and returns them as edges.
+    fn admit(&mut self, pairs: &[[Id; 2]], cutoffs: Cutoffs) -> Vec<Edge> {
+        let ends = cutoffs.map(pairs.len() as u64, 0..2, |column| {
+            let sets = cutoffs.map_pieces(0..pairs.len(), |piece| {
+                let mut values = Accumulator::default();
+                pairs[piece].iter().for_each(|pair| values.insert(pair[column]));
+                values.take()
+            });
+            let mut values = Accumulator::default();
+            sets.iter().for_each(|set| values.insert_row(set.as_row()));
+            values.take()
+        });
+        let mut nodes = IdSet::default();
+        for (column, values) in self.columns.iter_mut().zip(ends) {
+            nodes.absorb(values.clone());
+            column.absorb(Rows::of_set(values), cutoffs);
+        }
+        self.graph.add_nodes(nodes.to_vec());
+        cutoffs
+            .tabulate(pairs.len(), |at| pairs[at].map(|id| self.graph.node(id).expect("the ends are nodes")))
+    }
+
+    /// The direction in which more nodes have a parent, so that the tree cover takes more edges.
+    fn better_direction(&self) -> usize {
+        self.canonical_direction(usize::from(self.columns[0].facts() > self.columns[1].facts()))
+    }
+
+    /// The values of `column`, or of a little more than `domain`.
+    fn column(&self, domain: Domain, column: usize) -> &Rows {
+        let Some(change) = self.change.as_ref().filter(|_| domain == Domain::Delta) else {
+            return &self.columns[column];
+        };
+        change.columns[column].get_or_init(|| {
+            let mut values = Accumulator::default();
+            let reached = self.graph.search(1 - column, change.edges.iter().map(|edge| edge[column]));
+            reached.iter().for_each(|&node| values.insert(self.graph.id(node)));
+            Rows::of_set(values.take())
+        })
+    }
+
+    /// Every fact, in batches keyed by column `key`.
+    pub(crate) fn list(&self, key: usize, cutoffs: Cutoffs) -> Vec<Batch> {
+        let labelling = &self.labellings[0];
+        cutoffs.map_pieces(0..self.graph.len(), |nodes| {
+            let mut batch = Batch::new(2);
+            for node in nodes.map(|node| node as Node) {
+                let id = self.graph.id(node);
+                labelling.visit(labelling.label(node), &mut |reached| {
+                    for &other in reached {
+                        let (key, value) = if labelling.direction == key { (id, other) } else { (other, id) };
+                        batch.push(&[key], value);
+                    }
+                });
+            }
+            batch
+        })
+    }
+}
+
+impl Scheme for Closure {
+    fn schedule(&mut self, batch: Batch) {
+        self.scheduled_facts += batch.len();
+        self.scheduled.push(batch);
+    }
+
+    fn scheduled(&self) -> u64 {
+        self.scheduled_facts
+    }
+
+    fn derive(&mut self, cutoffs: Cutoffs) {
+        debug_assert_eq!(self.facts(Domain::Delta), 0);
+        let pairs = self.take_new_pairs(cutoffs).concat();
+        if pairs.is_empty() {
+            return;
+        }
+        let edges = self.admit(&pairs, cutoffs);
+        drop(pairs);
+        if self.labellings.is_empty() {
+            self.graph.repack_with(edges, cutoffs);
+            return self.labellings.push(Labelling::new(&self.graph, self.better_direction(), cutoffs));
+        }
+        let mut replaced = None;
+        if cutoffs.should_renumber(self.graph.packed_edges, self.graph.added_edges + edges.len()) {
+            self.graph.repack_with(edges.clone(), cutoffs);
+            replaced = std::mem::take(&mut self.labellings).into_iter().next();
+            let direction = self.is_read.iter().position(|&read| read).unwrap_or(self.better_direction());
+            self.labellings.push(Labelling::new(&self.graph, direction, cutoffs));
+        } else {
+            self.graph.add_edges(&edges);
+            self.labellings.iter_mut().for_each(|labelling| labelling.insert(&self.graph, &edges, cutoffs));
+        }
+        self.change = Some(Change { edges, replaced, columns: Default::default() });
+    }
+
+    fn merge(&mut self, _cutoffs: Cutoffs) {
+        self.old_facts = self.facts(Domain::All);
+        self.change = None;
+        self.labellings.iter_mut().for_each(|labelling| labelling.gains = None);
+        // Tests and counts can use either direction, so one that no join reads need not be kept up.
+        if self.labellings.len() > 1 {
+            self.labellings.retain(|labelling| self.is_read[labelling.direction]);
+        }
+    }
+
+    fn len(&self, domain: Domain) -> u64 {
+        self.facts(domain)
+    }
+
+    fn contains(&self, domain: Domain, fact: &[Id]) -> bool {
+        let nodes = self.graph.node(fact[0]).zip(self.graph.node(fact[1]));
+        nodes.is_some_and(|(tail, head)| self.holds(domain, [tail, head]))
+    }
+
+    fn matching(&self, domain: Domain, pattern: &[Option<Id>]) -> FactRuns<'_> {
+        let run = |direction: usize, key, values| FactRun {
+            tuple: Tuple::from_elem(key, 2),
+            column: 1 - direction,
+            values,
+        };
+        let row =
+            move |direction, key| run(direction, key, ClosureRows::new(self, domain, direction).row(key));
+        match *pattern {
+            _ if self.facts(domain) == 0 => Box::new(std::iter::empty()),
+            [Some(tail), Some(head)] => {
+                Box::new(self.contains(domain, &[tail, head]).then(|| run(0, tail, vec![head])).into_iter())
+            }
+            [Some(tail), None] => Box::new([row(0, tail)].into_iter()),
+            [None, Some(head)] => Box::new([row(1, head)].into_iter()),
+            _ => {
+                let keys = (0..self.graph.len() as Node).map(|node| self.graph.id(node));
+                Box::new(keys.map(move |key| row(self.labellings[0].direction, key)))
+            }
+        }
+    }
+
+    fn distinct(&self, domain: Domain, column: usize) -> u64 {
+        self.columns[column].facts().min(self.facts(domain))
+    }
+
+    fn preparation_cost(&self, _domain: Domain, access: &Access) -> u64 {
+        let direction = access.key().next().map(|key| self.canonical_direction(key));
+        if direction.is_some_and(|direction| self.labelling(direction).is_none()) { self.edges() } else { 0 }
+    }
+
+    fn prepare(&mut self, _domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs) {
+        /// Labelling an edge costs about as much as visiting this many nodes in a search.
+        const LABELLING_COST: u64 = 4;
+        let Some(key) = access.key().next().filter(|_| self.graph.len() > 0) else { return };
+        let direction = self.canonical_direction(key);
+        if self.labelling(direction).is_none() {
+            let mean_row = self.facts(Domain::All) / self.columns[direction].facts();
+            let searching = reads.saturating_mul(mean_row).saturating_add(*self.searched.get_mut());
+            if searching <= LABELLING_COST * self.edges() {
+                return;
+            }
+            self.labellings.push(Labelling::new(&self.graph, direction, cutoffs));
+        }
+        self.is_read[direction] = true;
+    }
+
+    fn open<'a>(&'a self, domain: Domain, access: &Access, reader: &mut Reader<'a>) {
+        match access.key().next() {
+            _ if self.facts(domain) == 0 => {}
+            Some(key) => reader.add_lookup(ClosureRows::new(self, domain, key)),
+            None => reader.add_rows(self.column(domain, access.value())),
+        }
+    }
+
+    fn heap_bytes(&self) -> usize {
+        let labellings = self.labellings.iter().map(Labelling::heap_bytes);
+        self.graph.heap_bytes() + labellings.chain(self.columns.iter().map(Rows::heap_bytes)).sum::<usize>()
+    }
+}
+
+#[cfg(test)]
+mod tests;

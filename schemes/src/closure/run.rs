@@ -1,0 +1,127 @@
+//! Intervals of ranks, as sorted lists and as bits.
+
+use crate::set::{BitWindow, for_each_bit};
+
+/// The ranks from `start` up to but not including `end`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Run {
+    pub(super) start: u32,
+    pub(super) end: u32,
+}
+
+impl Run {
+    pub(super) fn single(rank: u32) -> Self {
+        Self { start: rank, end: rank + 1 }
+    }
+
+    pub(super) fn len(self) -> u32 {
+        self.end - self.start
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.start >= self.end
+    }
+
+    /// Sets this run's bits in `words`, which begin at word number `first_word`.
+    #[inline]
+    pub(super) fn fill(self, words: &mut [u64], first_word: usize) {
+        let (first, last) =
+            (self.start as usize / 64 - first_word, (self.end - 1) as usize / 64 - first_word);
+        let (from_start, to_end) = (!0 << (self.start % 64), !0 >> (63 - (self.end - 1) % 64));
+        if first == last {
+            words[first] |= from_start & to_end;
+        } else {
+            words[first] |= from_start;
+            words[first + 1..last].fill(!0);
+            words[last] |= to_end;
+        }
+    }
+}
+
+/// Sorts `runs`, and joins those that touch.
+pub(super) fn normalise(runs: &mut Vec<Run>) {
+    // The stable sort merges stretches that are sorted already.
+    runs.sort_by_key(|run| run.start);
+    runs.dedup_by(|next, kept| {
+        let touches = next.start <= kept.end;
+        if touches {
+            kept.end = kept.end.max(next.end);
+        }
+        touches
+    });
+}
+
+/// Fills `union` with the union of two normalised lists.
+pub(super) fn merge(a: &[Run], b: &[Run], union: &mut Vec<Run>) {
+    let (short, mut long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+    union.clear();
+    union.reserve(a.len() + b.len());
+    for &run in short {
+        let before = gallop(long, |other| other.end < run.start);
+        union.extend_from_slice(&long[..before]);
+        long = &long[before..];
+        let mut joined = union.pop_if(|last| last.end >= run.start).unwrap_or(run);
+        joined.end = joined.end.max(run.end);
+        let touching = gallop(long, |other| other.start <= joined.end);
+        if touching > 0 {
+            joined =
+                Run { start: joined.start.min(long[0].start), end: joined.end.max(long[touching - 1].end) };
+            long = &long[touching..];
+        }
+        union.push(joined);
+    }
+    union.extend_from_slice(long);
+}
+
+/// The length of the prefix of `runs` that passes `test`, at a cost that follows that length.
+#[inline]
+fn gallop(runs: &[Run], test: impl Fn(&Run) -> bool) -> usize {
+    const NEAR: usize = 8;
+    if let Some(near) = runs.iter().take(NEAR).position(|run| !test(run)) {
+        return near;
+    }
+    let mut bound = NEAR;
+    while runs.get(bound).is_some_and(&test) {
+        bound *= 2;
+    }
+    runs[..runs.len().min(bound)].partition_point(test)
+}
+
+/// Visits the parts of `within` that the normalised `runs` do not cover.
+pub(super) fn gaps_in_runs(runs: &[Run], within: Run, mut visit: impl FnMut(Run)) {
+    let mut start = within.start;
+    let overlapping = runs[runs.partition_point(|run| run.end <= within.start)..].iter();
+    for run in overlapping.take_while(|run| run.start < within.end) {
+        if start < run.start {
+            visit(Run { start, end: run.start });
+        }
+        start = run.end;
+    }
+    if start < within.end {
+        visit(Run { start, end: within.end });
+    }
+}
+
+/// Visits the parts of `within` that `window` does not cover.
+pub(super) fn gaps_in_bits(window: &BitWindow, within: Run, mut visit: impl FnMut(Run)) {
+    let span = within.start as usize / 64..(within.end as usize).div_ceil(64);
+    runs_in_bits(span.start, span.map(|index| !window.word(index)), |gap| {
+        let gap = Run { start: gap.start.max(within.start), end: gap.end.min(within.end) };
+        if !gap.is_empty() {
+            visit(gap);
+        }
+    });
+}
+
+/// Visits the runs of set bits in `words`, which begin at word number `first_word`.
+#[inline]
+pub(super) fn runs_in_bits(first_word: usize, words: impl Iterator<Item = u64>, mut visit: impl FnMut(Run)) {
+    let (mut start, mut carry) = (None, 0);
+    for (index, word) in (first_word..).zip(words.chain([0])) {
+        for_each_bit(index, word ^ (word << 1 | carry), |change| match start.take() {
+            None => start = Some(change),
+            Some(start) => visit(Run { start, end: change }),
+        });
+        carry = word >> 63;
+    }
+}

@@ -1,0 +1,125 @@
+//! Every choice between serial and parallel work.
+//!
+//! Parallel work runs on the rayon pool that the caller has entered.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+/// The sizes at which work is split. Work is counted in steps of about one memory access.
+#[derive(Clone, Copy, Debug)]
+pub struct Cutoffs {
+    /// The least work that is worth a task.
+    grain: u64,
+    /// Runs of `1 << block_bits` keys share a shard, so that a scan in key order stays in cache.
+    block_bits: u8,
+    /// The least number of edges that may be patched into a closure before it is renumbered.
+    patch_allowance: usize,
+}
+
+impl Default for Cutoffs {
+    fn default() -> Self {
+        Self { grain: 4096, block_bits: 6, patch_allowance: 1024 }
+    }
+}
+
+impl Cutoffs {
+    /// Takes every parallel path on the tiniest input. It is for tests, and slow.
+    pub fn forced() -> Self {
+        Self { grain: 1, block_bits: 0, patch_allowance: 4 }
+    }
+
+    /// Whether `work` should be split over the pool.
+    pub fn is_large(self, work: u64) -> bool {
+        work >= 2 * self.grain
+    }
+
+    /// How many of `items`, which cost `work` in all, go into one task.
+    pub fn chunk_len(self, items: usize, work: u64) -> usize {
+        const TASKS_PER_THREAD: u64 = 16;
+        let most = rayon::current_num_threads() as u64 * TASKS_PER_THREAD;
+        items.div_ceil((work / self.grain).clamp(1, most) as usize).max(1)
+    }
+
+    /// Whether work inside a task should be split again, as under a heavy key.
+    pub fn is_heavy(self, work: u64) -> bool {
+        work >= 2 * self.grain * self.grain.min(256)
+    }
+
+    pub(crate) fn block_bits(self) -> u8 {
+        self.block_bits
+    }
+
+    /// A large table has `1 << shard_bits()` shards.
+    pub(crate) fn shard_bits(self) -> u8 {
+        let least = self.grain.clamp(4, 64) as usize;
+        (rayon::current_num_threads() * least / 8).max(least).next_power_of_two().ilog2() as u8
+    }
+
+    /// Whether a closure that was numbered with `numbered` edges has had too many patched in.
+    pub(crate) fn should_renumber(self, numbered: usize, patched: usize) -> bool {
+        patched > self.patch_allowance + numbered / 4
+    }
+
+    /// Maps `items`, which cost `work` in all, and keeps their order.
+    pub fn map<T: Send, R: Send>(
+        self,
+        work: u64,
+        items: impl IntoIterator<Item = T>,
+        map: impl Fn(T) -> R + Sync + Send,
+    ) -> Vec<R> {
+        if self.is_large(work) {
+            let items: Vec<T> = items.into_iter().collect();
+            items.into_par_iter().with_max_len(1).map(map).collect()
+        } else {
+            items.into_iter().map(map).collect()
+        }
+    }
+
+    /// Cuts `range`, whose items are all cheap, into pieces and maps each piece.
+    pub(crate) fn map_pieces<R: Send>(
+        self,
+        range: Range<usize>,
+        map: impl Fn(Range<usize>) -> R + Sync + Send,
+    ) -> Vec<R> {
+        let work = range.len() as u64 * 4;
+        let step = self.chunk_len(range.len(), work);
+        let end = range.end;
+        self.map(work, range.step_by(step).map(|start| start..end.min(start + step)), map)
+    }
+
+    pub(crate) fn for_each(self, range: Range<usize>, visit: impl Fn(usize) + Sync + Send) {
+        self.map_pieces(range, |piece| piece.for_each(&visit));
+    }
+
+    /// The list `[item(0), …, item(len - 1)]`.
+    pub(crate) fn tabulate<R: Send>(self, len: usize, item: impl Fn(usize) -> R + Sync + Send) -> Vec<R> {
+        if self.is_large(len as u64) {
+            (0..len).into_par_iter().with_min_len(self.grain as usize).map(item).collect()
+        } else {
+            (0..len).map(item).collect()
+        }
+    }
+
+    /// The concatenation of what `find` pushes for each index of `range`.
+    pub(crate) fn gather<R: Send + Sync + Copy>(
+        self,
+        range: Range<usize>,
+        find: impl Fn(usize, &mut Vec<R>) + Sync + Send,
+    ) -> Vec<R> {
+        let mut pieces = self.map_pieces(range, |piece| {
+            let mut found = Vec::new();
+            piece.for_each(|index| find(index, &mut found));
+            found
+        });
+        if pieces.len() == 1 { pieces.swap_remove(0) } else { pieces.concat() }
+    }
+
+    pub(crate) fn sort<T: Ord + Send>(self, items: &mut [T]) {
+        if self.is_large(items.len() as u64) && rayon::current_num_threads() > 1 {
+            items.par_sort_unstable();
+        } else {
+            items.sort_unstable();
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Set-at-a-time lookups in the union of several tables.
+
+use smallvec::SmallVec;
+
+use crate::rows::Rows;
+use crate::set::{Accumulator, IdSet, Row};
+use crate::{Batch, Cutoffs, Id};
+
+/// Rows that a scheme computes on request.
+pub(crate) trait Lookup: Send + Sync {
+    /// At least the length of the row, and zero only if it is empty.
+    fn len_bound(&self, key: &[Id]) -> usize;
+
+    /// Visits the row in pieces, in any order.
+    fn visit(&self, key: &[Id], visit: &mut dyn FnMut(&[Id]));
+
+    /// Keeps the ids of `list` whose membership of the row equals `wanted`.
+    fn filter(&self, key: &[Id], list: &mut Vec<Id>, wanted: bool);
+
+    fn contains(&self, key: &[Id], value: Id) -> bool;
+
+    /// Visits the rows of `key` with each of `ids` at position `hole`. Repeats are allowed.
+    fn visit_image(&self, key: &mut [Id], hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
+        for &id in ids {
+            key[hole] = id;
+            self.visit(key, visit);
+        }
+    }
+}
+
+/// One [`Access`](crate::Access) to one or more frozen tables, shared by the workers of a join.
+#[derive(Default)]
+pub struct Reader<'a> {
+    stored: SmallVec<[&'a Rows; 2]>,
+    /// A copy of small tables in one, made by [`Self::consolidate`].
+    merged: Option<Box<Rows>>,
+    computed: Vec<Box<dyn Lookup + 'a>>,
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn add_rows(&mut self, rows: &'a Rows) {
+        if rows.facts() > 0 {
+            self.stored.push(rows);
+        }
+    }
+
+    pub(crate) fn add_lookup(&mut self, lookup: impl Lookup + 'a) {
+        self.computed.push(Box::new(lookup));
+    }
+
+    /// Copies small tables into one where that is cheaper than probing each of them `reads` times.
+    pub(crate) fn consolidate(&mut self, key_len: usize, reads: u64, cutoffs: Cutoffs) {
+        const COPY_COST: u64 = 8;
+        let is_small = |rows: &Rows| rows.weight() * COPY_COST < reads;
+        if self.stored.iter().filter(|rows| is_small(rows)).count() < 3 {
+            return;
+        }
+        let mut batches = Vec::new();
+        self.stored.retain(|rows| {
+            if is_small(rows) {
+                batches.extend(rows.fold(cutoffs, || Batch::new(key_len + 1), Batch::push_row));
+            }
+            !is_small(rows)
+        });
+        self.merged = Some(Box::new(Rows::collect(batches, None, cutoffs)));
+    }
+
+    #[inline]
+    fn tables(&self) -> impl Iterator<Item = &Rows> {
+        self.stored.iter().copied().chain(self.merged.as_deref())
+    }
+
+    #[inline]
+    fn rows<'s>(&'s self, key: &[Id]) -> impl Iterator<Item = Row<'s>> {
+        self.tables().filter_map(|rows| rows.get(key))
+    }
+
+    /// At least the length of the row at `key`, and zero only if it is empty.
+    pub fn len_bound(&self, key: &[Id]) -> usize {
+        let stored = self.rows(key).map(Row::len).sum();
+        self.computed.iter().fold(stored, |sum: usize, lookup| sum.saturating_add(lookup.len_bound(key)))
+    }
+
+    /// Whether the row at `key` holds `value`.
+    pub fn contains(&self, key: &[Id], value: Id) -> bool {
+        self.rows(key).any(|row| row.contains(value))
+            || self.computed.iter().any(|lookup| lookup.contains(key, value))
+    }
+
+    /// Adds the row at `key` to `union`.
+    pub fn unite(&self, key: &[Id], union: &mut Accumulator) {
+        self.rows(key).for_each(|row| union.insert_row(row));
+        for lookup in &self.computed {
+            lookup.visit(key, &mut |ids| ids.iter().for_each(|&id| union.insert(id)));
+        }
+    }
+
+    /// Adds to `union` the rows of `key` with each of the ascending `ids` at position `hole`.
+    pub fn unite_image(&self, key: &mut [Id], hole: usize, ids: &[Id], union: &mut Accumulator) {
+        for rows in self.tables() {
+            if key.len() > 1 {
+                for &id in ids {
+                    key[hole] = id;
+                    rows.get(key).into_iter().for_each(|row| union.insert_row(row));
+                }
+            } else if rows.keys() * 16 + 64 < ids.len() as u64 {
+                let wanted = rows.iter().filter(|(key, _)| ids.binary_search(&key[0]).is_ok());
+                wanted.for_each(|(_, row)| union.insert_row(row));
+            } else {
+                ids.iter().filter_map(|&id| rows.get(&[id])).for_each(|row| union.insert_row(row));
+            }
+        }
+        for lookup in &self.computed {
+            lookup.visit_image(key, hole, ids, &mut |ids| ids.iter().for_each(|&id| union.insert(id)));
+        }
+    }
+
+    /// Fills the empty `list` with the row at `key`, in ascending order. `scratch` stays empty.
+    pub fn list(&self, key: &[Id], list: &mut Vec<Id>, scratch: &mut Accumulator) {
+        if self.computed.is_empty() {
+            let mut rows = self.rows(key);
+            let Some(first) = rows.next() else { return };
+            let Some(second) = rows.next() else { return first.append_to(list) };
+            [first, second].into_iter().chain(rows).for_each(|row| scratch.insert_row(row));
+        } else {
+            self.unite(key, scratch);
+        }
+        scratch.drain_into(list);
+    }
+
+    /// Keeps the ids of the ascending `list` that the row at `key` holds.
+    pub fn intersect(&self, key: &[Id], list: &mut Vec<Id>) {
+        let rows: SmallVec<[Row<'_>; 4]> = self.rows(key).collect();
+        match (rows.as_slice(), self.computed.as_slice()) {
+            ([], []) => list.clear(),
+            ([row], []) => row.filter(list, true),
+            ([], [lookup]) => lookup.filter(key, list, true),
+            _ => {
+                let mut absent = list.clone();
+                rows.iter().for_each(|row| row.filter(&mut absent, false));
+                self.computed.iter().for_each(|lookup| lookup.filter(key, &mut absent, false));
+                Row::Sorted(&absent).filter(list, false);
+            }
+        }
+    }
+
+    /// Empties `found`, and returns those of its ids that the row at `key` lacks.
+    ///
+    /// Each table is walked or probed, whichever touches fewer ids.
+    pub fn take_missing(&self, key: &[Id], found: &mut Accumulator) -> IdSet {
+        let mut count = None;
+        let mut probed_rows = SmallVec::<[Row<'_>; 4]>::new();
+        for row in self.rows(key) {
+            if row.is_cheap_to_subtract(|| *count.get_or_insert_with(|| found.count())) {
+                found.remove_row(row);
+            } else {
+                probed_rows.push(row);
+            }
+        }
+        let mut probed_lookups = SmallVec::<[&dyn Lookup; 4]>::new();
+        for lookup in &self.computed {
+            match lookup.len_bound(key) {
+                0 => {}
+                len if len / 8 <= *count.get_or_insert_with(|| found.count()) => {
+                    lookup.visit(key, &mut |ids| ids.iter().for_each(|&id| found.remove(id)));
+                }
+                _ => probed_lookups.push(lookup.as_ref()),
+            }
+        }
+        if probed_rows.is_empty() && probed_lookups.is_empty() {
+            return found.take();
+        }
+        found.take_filtered(|list| {
+            probed_rows.iter().for_each(|row| row.filter(list, false));
+            probed_lookups.iter().for_each(|lookup| lookup.filter(key, list, false));
+        })
+    }
+}

@@ -1,0 +1,106 @@
+use super::slot::{self, Slot};
+use crate::Id;
+use crate::set::{IdSet, Row};
+
+/// Facts on their way into a table, as rows in any order and with any repeats.
+///
+/// A row is a key, which is all columns but the last, and a set of values for the last.
+#[derive(Debug)]
+pub struct Batch {
+    pub(super) key_len: usize,
+    /// Each row's key, followed by its slot.
+    pub(super) cells: Vec<u32>,
+    pub(super) sets: Vec<IdSet>,
+    facts: u64,
+}
+
+impl Batch {
+    /// An empty batch for a table of `arity` columns, at least one.
+    pub fn new(arity: usize) -> Self {
+        Self::from_tuples(arity, Vec::new())
+    }
+
+    /// A batch of the facts that stand end to end in `tuples`.
+    pub fn from_tuples(arity: usize, tuples: Vec<Id>) -> Self {
+        assert!(arity > 0 && tuples.len().is_multiple_of(arity), "the tuples must be whole");
+        Self { key_len: arity - 1, facts: (tuples.len() / arity) as u64, cells: tuples, sets: Vec::new() }
+    }
+
+    /// Adds one fact.
+    #[inline]
+    pub fn push(&mut self, key: &[Id], value: Id) {
+        self.push_slot(key, value);
+        self.facts += 1;
+    }
+
+    /// Adds a fact for each of `values`.
+    pub fn push_set(&mut self, key: &[Id], values: IdSet) {
+        match values.as_row() {
+            Row::Sorted(few @ ([] | [_] | [_, _])) => few.iter().for_each(|&value| self.push(key, value)),
+            row => {
+                self.facts += row.len() as u64;
+                let slot = slot::store(&mut self.sets, values);
+                self.push_slot(key, slot);
+            }
+        }
+    }
+
+    pub(crate) fn push_row(&mut self, key: &[Id], values: Row<'_>) {
+        match values {
+            Row::Sorted(&[value]) => self.push(key, value),
+            _ => self.push_set(key, values.to_set()),
+        }
+    }
+
+    #[inline]
+    fn push_slot(&mut self, key: &[Id], slot: Slot) {
+        debug_assert_eq!(key.len(), self.key_len);
+        match *key {
+            [only] => self.cells.extend_from_slice(&[only, slot]),
+            _ => {
+                self.cells.extend_from_slice(key);
+                self.cells.push(slot);
+            }
+        }
+    }
+
+    /// The number of facts, counting repeats.
+    pub fn len(&self) -> u64 {
+        self.facts
+    }
+
+    /// Whether the batch holds no fact.
+    pub fn is_empty(&self) -> bool {
+        self.facts == 0
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&[Id], Row<'_>)> {
+        self.cells.chunks_exact(self.key_len + 1).map(|cells| {
+            let (key, slot) = cells.split_at(self.key_len);
+            (key, slot::row(&slot[0], &self.sets))
+        })
+    }
+
+    /// Moves each row to the batch that `route` picks for its key.
+    pub(super) fn distribute(mut self, targets: &mut [Self], route: impl Fn(&[Id]) -> usize) {
+        for cells in self.cells.chunks_exact(self.key_len + 1) {
+            let (key, slot) = (&cells[..self.key_len], cells[self.key_len]);
+            let target = &mut targets[route(key)];
+            match slot::set_index(slot) {
+                None => target.push(key, slot),
+                Some(index) => target.push_set(key, std::mem::take(&mut self.sets[index])),
+            }
+        }
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        if self.is_empty() {
+            *self = other;
+        } else if other.sets.is_empty() {
+            self.cells.extend_from_slice(&other.cells);
+            self.facts += other.facts;
+        } else {
+            other.distribute(std::slice::from_mut(self), |_| 0);
+        }
+    }
+}

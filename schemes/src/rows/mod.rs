@@ -1,0 +1,165 @@
+//! A relation as rows: a map from a key of ids to a set of ids.
+//!
+//! Small maps have one shard, so that a tiny round costs little. Large maps have many, and are
+//! built and merged with one writer for each.
+
+mod batch;
+mod shard;
+mod sharding;
+mod slot;
+
+use smallvec::SmallVec;
+
+pub use self::batch::Batch;
+use self::shard::Shard;
+use self::sharding::Sharding;
+use crate::set::{IdSet, Row};
+use crate::{Cutoffs, Id};
+
+pub(crate) type Key = SmallVec<[Id; 4]>;
+
+#[derive(Debug, Default)]
+pub(crate) struct Rows {
+    key_len: usize,
+    sharding: Sharding,
+    /// None at all while there are no facts.
+    shards: Vec<Shard>,
+    keys: u64,
+    facts: u64,
+}
+
+impl Rows {
+    /// The facts of `batches` that `known` lacks.
+    pub(crate) fn collect(batches: Vec<Batch>, known: Option<&Self>, cutoffs: Cutoffs) -> Self {
+        let Some(key_len) = batches.first().map(|batch| batch.key_len) else {
+            return Self::default();
+        };
+        let join = |batches: Vec<Batch>| {
+            let mut joined = Batch::new(key_len + 1);
+            batches.into_iter().for_each(|batch| joined.append(batch));
+            joined
+        };
+        let rows = batches.iter().map(|batch| (batch.cells.len() / (key_len + 1)) as u64).sum();
+        let work = Self::work(rows, batches.iter().map(Batch::len).sum());
+        let (sharding, shards) = if key_len == 0 || !cutoffs.is_large(work) {
+            (Sharding::default(), vec![Shard::build(join(batches), Sharding::default(), known)])
+        } else {
+            let sharding = Sharding::wide(cutoffs);
+            let parts = partition(batches, sharding, work, cutoffs);
+            (sharding, cutoffs.map(work, parts, |part| Shard::build(join(part), sharding, known)))
+        };
+        let mut rows = Self { key_len, sharding, shards, keys: 0, facts: 0 };
+        rows.recount();
+        rows
+    }
+
+    /// One row, with the empty key.
+    pub(crate) fn of_set(set: IdSet) -> Self {
+        let mut shard = Shard::default();
+        shard.absorb(Sharding::default(), &[], set);
+        Self { keys: shard.keys, facts: shard.facts, shards: vec![shard], ..Self::default() }
+    }
+
+    /// Sets are handled many members at a time.
+    fn work(rows: u64, facts: u64) -> u64 {
+        rows + facts / 8
+    }
+
+    fn recount(&mut self) {
+        self.keys = self.shards.iter().map(|shard| shard.keys).sum();
+        self.facts = self.shards.iter().map(|shard| shard.facts).sum();
+    }
+
+    pub(crate) fn keys(&self) -> u64 {
+        self.keys
+    }
+
+    pub(crate) fn facts(&self) -> u64 {
+        self.facts
+    }
+
+    /// What it costs to copy or merge these rows.
+    pub(crate) fn weight(&self) -> u64 {
+        Self::work(self.keys, self.facts)
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, key: &[Id]) -> Option<Row<'_>> {
+        self.shards.get(self.sharding.shard_of(key))?.get(self.sharding, key)
+    }
+
+    /// Adds the facts of `other`.
+    pub(crate) fn absorb(&mut self, mut other: Self, cutoffs: Cutoffs) {
+        if self.facts == 0 || other.shards.len() > self.shards.len() {
+            std::mem::swap(self, &mut other);
+        }
+        if other.facts == 0 {
+            return;
+        }
+        let (sharding, key_len, work) = (self.sharding, self.key_len, other.weight());
+        let added = other.shards.into_iter().enumerate();
+        if other.sharding == sharding && sharding.shards() > 1 {
+            cutoffs.map(work, self.shards.iter_mut().zip(added), |(shard, (index, added))| {
+                added.drain(sharding, index, key_len, |key, set| shard.absorb(sharding, key, set));
+            });
+            return self.recount();
+        }
+        for (index, added) in added {
+            added.drain(other.sharding, index, key_len, |key, set| {
+                let shard = &mut self.shards[sharding.shard_of(key)];
+                let (keys, facts) = (shard.keys, shard.facts);
+                shard.absorb(sharding, key, set);
+                self.keys += shard.keys - keys;
+                self.facts += shard.facts - facts;
+            });
+        }
+    }
+
+    fn shard(&self, index: usize) -> impl Iterator<Item = (Key, Row<'_>)> {
+        self.shards[index].iter(self.sharding, index, self.key_len)
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, Row<'_>)> {
+        (0..self.shards.len()).flat_map(|index| self.shard(index))
+    }
+
+    /// Folds each shard's rows into a value of its own.
+    pub(crate) fn fold<T: Send>(
+        &self,
+        cutoffs: Cutoffs,
+        start: impl Fn() -> T + Sync + Send,
+        add: impl Fn(&mut T, &[Id], Row<'_>) + Sync + Send,
+    ) -> Vec<T> {
+        cutoffs.map(self.facts, 0..self.shards.len(), |index| {
+            let mut folded = start();
+            self.shard(index).for_each(|(key, row)| add(&mut folded, &key, row));
+            folded
+        })
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        self.shards.capacity() * size_of::<Shard>() + self.shards.iter().map(Shard::heap_bytes).sum::<usize>()
+    }
+}
+
+/// The rows of `batches`, by the shard that owns them.
+fn partition(mut batches: Vec<Batch>, sharding: Sharding, work: u64, cutoffs: Cutoffs) -> Vec<Vec<Batch>> {
+    let arity = batches[0].key_len + 1;
+    // Each task fills a batch for every shard, so a task must be worth that many.
+    let per_task = cutoffs.chunk_len(batches.len(), work / 8);
+    let mut tasks = Vec::new();
+    while !batches.is_empty() {
+        tasks.push(batches.split_off(batches.len().saturating_sub(per_task)));
+    }
+    let routed = cutoffs.map(work, tasks.into_iter().rev(), |task| {
+        let mut targets: Vec<Batch> = (0..sharding.shards()).map(|_| Batch::new(arity)).collect();
+        task.into_iter().for_each(|batch| batch.distribute(&mut targets, |key| sharding.shard_of(key)));
+        targets
+    });
+    let mut parts: Vec<Vec<Batch>> =
+        (0..sharding.shards()).map(|_| Vec::with_capacity(routed.len())).collect();
+    for targets in routed {
+        parts.iter_mut().zip(targets).for_each(|(part, batch)| part.push(batch));
+    }
+    parts
+}

@@ -1,0 +1,36 @@
+//! A row in four bytes: its only id, or the place of its set in a list beside it.
+
+use crate::set::{IdSet, Row};
+
+pub(super) type Slot = u32;
+
+const SET_FLAG: Slot = 1 << 31;
+
+#[inline]
+pub(super) fn set_index(slot: Slot) -> Option<usize> {
+    (slot & SET_FLAG != 0).then_some((slot & !SET_FLAG) as usize)
+}
+
+#[inline]
+pub(super) fn row<'a>(slot: &'a Slot, sets: &'a [IdSet]) -> Row<'a> {
+    match set_index(*slot) {
+        None => Row::Sorted(std::slice::from_ref(slot)),
+        Some(index) => sets[index].as_row(),
+    }
+}
+
+/// `set` must not be empty.
+pub(super) fn store(sets: &mut Vec<IdSet>, set: IdSet) -> Slot {
+    if let Row::Sorted(&[only]) = set.as_row() {
+        return only;
+    }
+    sets.push(set);
+    SET_FLAG | (sets.len() - 1) as Slot
+}
+
+pub(super) fn take(slot: Slot, sets: &mut [IdSet]) -> IdSet {
+    match set_index(slot) {
+        None => IdSet::from_sorted(&[slot]),
+        Some(index) => std::mem::take(&mut sets[index]),
+    }
+}

@@ -1,0 +1,163 @@
+use std::ops::Range;
+
+use roaring::RoaringBitmap;
+
+use super::{BitWindow, Row};
+use crate::Id;
+
+const INLINE: usize = 5;
+/// Below this length a list is walked as fast as a bitmap.
+const LEAST_BITMAP: usize = 16;
+/// Above this length a list is too slow to insert into.
+const LONGEST_LIST: usize = 4096;
+/// With fewer members than this to a roaring container, a list is smaller.
+const CONTAINER_LOAD: usize = 256;
+
+/// A set of ids, in the form that suits its size and density.
+///
+/// Most rows are tiny, and a roaring bitmap of one id costs 192 bytes, so small sets are lists.
+/// Large sets are roaring bitmaps, unless a plain bitmap takes at most four bytes a member: roaring
+/// would hold such a set as arrays, which join a member at a time and not a word at a time.
+#[derive(Clone, Debug)]
+pub struct IdSet(Form);
+
+#[derive(Clone, Debug)]
+enum Form {
+    Inline { len: u8, ids: [Id; INLINE] },
+    Sorted(Box<[Id]>),
+    Bits(Box<BitWindow>),
+    Roaring { len: u32, bitmap: Box<RoaringBitmap> },
+}
+
+impl Default for IdSet {
+    fn default() -> Self {
+        Self(Form::Inline { len: 0, ids: [0; INLINE] })
+    }
+}
+
+impl IdSet {
+    /// Whether `len` members over `words` words are best held as a plain bitmap.
+    pub(super) fn is_dense(len: usize, words: usize) -> bool {
+        len >= LEAST_BITMAP && words * 2 <= len
+    }
+
+    /// The set of `ids`, which must ascend strictly.
+    pub fn from_sorted(ids: &[Id]) -> Self {
+        debug_assert!(ids.is_sorted_by(|a, b| a < b));
+        if ids.len() <= INLINE {
+            let inline = std::array::from_fn(|index| ids.get(index).copied().unwrap_or(0));
+            return Self(Form::Inline { len: ids.len() as u8, ids: inline });
+        }
+        let span = Row::Sorted(ids).word_span();
+        if Self::is_dense(ids.len(), span.len()) {
+            return Self::bits_of(Row::Sorted(ids), span);
+        }
+        let containers = span.len().div_ceil(1024);
+        if ids.len() <= LONGEST_LIST.min(containers * CONTAINER_LOAD) {
+            return Self(Form::Sorted(ids.into()));
+        }
+        let bitmap = RoaringBitmap::from_sorted_iter(ids.iter().copied()).expect("the ids ascend");
+        // Cloning drops the spare capacity, which roaring has no other way to release.
+        Self(Form::Roaring { len: ids.len() as u32, bitmap: Box::new(bitmap.clone()) })
+    }
+
+    pub(super) fn from_window(window: BitWindow) -> Self {
+        Self(Form::Bits(Box::new(window)))
+    }
+
+    fn bits_of(row: Row<'_>, span: Range<usize>) -> Self {
+        let mut window = BitWindow::zeroed(span);
+        row.for_each(|id| window.insert(id));
+        Self::from_window(window)
+    }
+
+    #[inline]
+    pub(crate) fn as_row(&self) -> Row<'_> {
+        match &self.0 {
+            Form::Inline { len, ids } => Row::Sorted(&ids[..usize::from(*len)]),
+            Form::Sorted(ids) => Row::Sorted(ids),
+            Form::Bits(window) => Row::Bits(window),
+            Form::Roaring { len, bitmap } => Row::Roaring(bitmap, *len),
+        }
+    }
+
+    /// The number of members.
+    pub fn len(&self) -> usize {
+        self.as_row().len()
+    }
+
+    /// Whether the set has no member.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The members in ascending order.
+    pub fn to_vec(&self) -> Vec<Id> {
+        self.as_row().to_vec()
+    }
+
+    /// Adds the members of `other`, at a cost that follows the smaller set once one is large.
+    pub(crate) fn absorb(&mut self, mut other: Self) {
+        if other.len() > self.len() {
+            std::mem::swap(self, &mut other);
+        }
+        let added = other.as_row();
+        if added.len() == 0 {
+            return;
+        }
+        let (own, new) = (self.as_row().word_span(), added.word_span());
+        let span = own.start.min(new.start)..own.end.max(new.end);
+        match &mut self.0 {
+            // Half the density that makes a bitmap keeps it, so that a set does not flip back and forth.
+            Form::Bits(window) if span.len() <= window.len() + added.len() => {
+                window.cover(span);
+                match added {
+                    Row::Bits(bits) => window.insert_all(bits),
+                    _ => added.for_each(|id| window.insert(id)),
+                }
+            }
+            Form::Roaring { len, bitmap } if added.len() <= 32 || added.len() * 64 <= *len as usize => {
+                added.for_each(|id| *len += u32::from(bitmap.insert(id)));
+                if Self::is_dense(*len as usize, span.len()) {
+                    *self = Self::bits_of(self.as_row(), span);
+                }
+            }
+            _ => *self = Self::from_sorted(&merge(self.as_row(), added)),
+        }
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        match &self.0 {
+            Form::Inline { .. } => 0,
+            Form::Sorted(ids) => size_of_val::<[Id]>(ids),
+            Form::Bits(window) => size_of::<BitWindow>() + window.heap_bytes(),
+            Form::Roaring { bitmap, .. } => {
+                const CONTAINER_BYTES: usize = 40;
+                let containers = bitmap.statistics().n_containers as usize;
+                size_of::<RoaringBitmap>() + containers * CONTAINER_BYTES + bitmap.serialized_size()
+            }
+        }
+    }
+}
+
+fn merge(large: Row<'_>, small: Row<'_>) -> Vec<Id> {
+    let mut merged = Vec::with_capacity(large.len() + small.len());
+    let listed;
+    let mut rest = match large {
+        Row::Sorted(ids) => ids,
+        _ => {
+            listed = large.to_vec();
+            &listed
+        }
+    };
+    small.for_each(|id| {
+        let before = rest.iter().position(|&held| held >= id).unwrap_or(rest.len());
+        merged.extend_from_slice(&rest[..before]);
+        rest = &rest[before..];
+        if rest.first() != Some(&id) {
+            merged.push(id);
+        }
+    });
+    merged.extend_from_slice(rest);
+    merged
+}

@@ -1,0 +1,103 @@
+use std::ops::Range;
+
+use roaring::RoaringBitmap;
+
+use super::{BitWindow, IdSet};
+use crate::Id;
+
+/// A borrowed set of ids. It is visited in ascending order.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Row<'a> {
+    Sorted(&'a [Id]),
+    Bits(&'a BitWindow),
+    /// With its length, which roaring would count afresh.
+    Roaring(&'a RoaringBitmap, u32),
+}
+
+impl Row<'_> {
+    #[inline]
+    pub(crate) fn len(self) -> usize {
+        match self {
+            Self::Sorted(ids) => ids.len(),
+            Self::Bits(window) => window.len(),
+            Self::Roaring(_, len) => len as usize,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn contains(self, id: Id) -> bool {
+        match self {
+            Self::Sorted(ids) => ids.binary_search(&id).is_ok(),
+            Self::Bits(window) => window.contains(id),
+            Self::Roaring(bitmap, _) => bitmap.contains(id),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn for_each(self, visit: impl FnMut(Id)) {
+        match self {
+            Self::Sorted(ids) => ids.iter().copied().for_each(visit),
+            Self::Bits(window) => window.for_each(visit),
+            Self::Roaring(bitmap, _) => bitmap.iter().for_each(visit),
+        }
+    }
+
+    pub(crate) fn append_to(self, list: &mut Vec<Id>) {
+        if let Self::Sorted(ids) = self {
+            list.extend_from_slice(ids);
+        } else {
+            list.reserve(self.len());
+            self.for_each(|id| list.push(id));
+        }
+    }
+
+    pub(crate) fn to_vec(self) -> Vec<Id> {
+        let mut list = Vec::new();
+        self.append_to(&mut list);
+        list
+    }
+
+    pub(crate) fn to_set(self) -> IdSet {
+        match self {
+            Self::Sorted(ids) => IdSet::from_sorted(ids),
+            Self::Bits(window) => IdSet::from_window(window.clone()),
+            Self::Roaring(..) => IdSet::from_sorted(&self.to_vec()),
+        }
+    }
+
+    /// Keeps the ids of the ascending `list` whose membership equals `wanted`.
+    pub(crate) fn filter(self, list: &mut Vec<Id>, wanted: bool) {
+        match self {
+            Self::Sorted(mut rest) if rest.len() <= list.len() * 8 => list.retain(|&id| {
+                rest = &rest[rest.iter().position(|&held| held >= id).unwrap_or(rest.len())..];
+                (rest.first() == Some(&id)) == wanted
+            }),
+            Self::Bits(window) => {
+                // Membership is unpredictable, so this loop avoids a branch on it.
+                let mut kept = 0;
+                for index in 0..list.len() {
+                    list[kept] = list[index];
+                    kept += usize::from(window.contains(list[index]) == wanted);
+                }
+                list.truncate(kept);
+            }
+            _ => list.retain(|&id| self.contains(id) == wanted),
+        }
+    }
+
+    /// Whether removing this row from an accumulator of `members()` ids beats probing for each.
+    #[inline]
+    pub(crate) fn is_cheap_to_subtract(self, members: impl FnOnce() -> usize) -> bool {
+        matches!(self, Self::Bits(_)) || self.len() <= 32 || self.len() <= members() * 8
+    }
+
+    /// The words of a bitmap that would hold the row.
+    pub(super) fn word_span(self) -> Range<usize> {
+        let bounds = match self {
+            Self::Sorted(ids) => ids.first().copied().zip(ids.last().copied()),
+            Self::Bits(window) => return window.span(),
+            Self::Roaring(bitmap, _) => bitmap.min().zip(bitmap.max()),
+        };
+        bounds.map_or(0..0, |(least, greatest)| least as usize / 64..greatest as usize / 64 + 1)
+    }
+}

@@ -1,0 +1,147 @@
+//! Checks every way of reading a relation against a plain set of facts.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{Access, Accumulator, Batch, Cutoffs, Domain, Id, Table, Union};
+
+pub(crate) type FactSet = BTreeSet<Vec<Id>>;
+
+/// Runs `check` for each seed, in turn serially and with the parallel paths forced.
+pub(crate) fn for_seeds(seeds: u64, check: impl Fn(&mut fastrand::Rng, Cutoffs) + Sync) {
+    let pools =
+        [1, 2, 8].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for seed in 0..seeds {
+        println!("seed {seed}");
+        let cutoffs = if seed % 4 == 3 { Cutoffs::default() } else { Cutoffs::forced() };
+        pools[seed as usize % 3].install(|| check(&mut fastrand::Rng::with_seed(seed), cutoffs));
+    }
+}
+
+pub(crate) fn schedule(table: &mut Table, arity: usize, facts: &FactSet) {
+    for chunk in facts.iter().collect::<Vec<_>>().chunks(7) {
+        table.schedule(Batch::from_tuples(arity, chunk.iter().copied().flatten().copied().collect()));
+    }
+}
+
+pub(crate) fn random_facts(random: &mut fastrand::Rng, arity: usize, count: usize, ids: u32) -> FactSet {
+    (0..count).map(|_| (0..arity).map(|_| random.u32(..ids) * 3).collect()).collect()
+}
+
+pub(crate) fn inverse(facts: &FactSet) -> FactSet {
+    facts.iter().map(|fact| vec![fact[1], fact[0]]).collect()
+}
+
+pub(crate) fn naive_closure(edges: &FactSet) -> FactSet {
+    let mut closure = edges.clone();
+    let mut open: Vec<_> = edges.iter().cloned().collect();
+    while let Some(path) = open.pop() {
+        for edge in edges.range(vec![path[1]]..vec![path[1] + 1]) {
+            if closure.insert(vec![path[0], edge[1]]) {
+                open.push(vec![path[0], edge[1]]);
+            }
+        }
+    }
+    closure
+}
+
+fn listed(union: &Union, tables: &[Table], domain: Domain, pattern: Vec<Option<Id>>) -> FactSet {
+    let (mut cursor, mut facts) = (union.matching(tables, domain, pattern), FactSet::new());
+    while let Some(fact) = cursor.advance() {
+        assert!(facts.insert(fact.to_vec()), "{fact:?} came twice");
+    }
+    facts
+}
+
+/// Checks the three domains, as the contract has them, by listing and by patterns.
+pub(crate) fn check_domains(
+    union: &Union,
+    tables: &[Table],
+    old: &FactSet,
+    all: &FactSet,
+    random: &mut fastrand::Rng,
+) {
+    for (domain, expected) in [(Domain::Old, old), (Domain::Delta, &(all - old)), (Domain::All, all)] {
+        assert_eq!(&listed(union, tables, domain, vec![None; union.arity()]), expected, "{domain:?}");
+        for sample in random.choose_multiple(all.iter(), 3) {
+            let pattern: Vec<_> = sample.iter().map(|&id| random.bool().then_some(id)).collect();
+            let agrees =
+                |fact: &&Vec<Id>| fact.iter().zip(&pattern).all(|(&id, want)| want.is_none_or(|w| w == id));
+            let matching: FactSet = expected.iter().filter(agrees).cloned().collect();
+            assert_eq!(listed(union, tables, domain, pattern.clone()), matching, "{domain:?} {pattern:?}");
+        }
+    }
+}
+
+/// Checks a reader for a random access that covers all columns, prepared or not.
+pub(crate) fn check_reader(
+    union: &Union,
+    tables: &mut [Table],
+    (domain, expected): (Domain, &FactSet),
+    random: &mut fastrand::Rng,
+    cutoffs: Cutoffs,
+) {
+    let value = random.usize(..union.arity());
+    let access = Access::new((0..union.arity()).filter(|&column| column != value), value);
+    let reads = [0, 1 << 20][random.usize(..2)];
+    for member in union.members().iter().filter(|_| random.bool()) {
+        tables[member.table].prepare(domain, &member.translate(&access), reads, cutoffs);
+    }
+    let reader = union.reader(tables, domain, &access, reads, cutoffs);
+    let mut rows = BTreeMap::<Vec<Id>, BTreeSet<Id>>::from([(vec![1; access.key().len()], BTreeSet::new())]);
+    for fact in expected {
+        rows.entry(access.key().map(|column| fact[column]).collect()).or_default().insert(fact[value]);
+    }
+    let (mut scratch, probes) = (Accumulator::default(), (0..120).collect::<BTreeSet<Id>>());
+    for (key, row) in &rows {
+        let mut list = Vec::new();
+        reader.list(key, &mut list, &mut scratch);
+        assert_eq!(list, Vec::from_iter(row.iter().copied()), "{domain:?} {access:?} {key:?}");
+        assert!(reader.len_bound(key) >= row.len());
+        assert!(probes.iter().all(|&id| reader.contains(key, id) == row.contains(&id)));
+        let mut kept = Vec::from_iter(probes.iter().copied());
+        reader.intersect(key, &mut kept);
+        assert_eq!(kept, Vec::from_iter(&probes & row));
+        probes.iter().for_each(|&id| scratch.insert(id));
+        assert_eq!(reader.take_missing(key, &mut scratch).to_vec(), Vec::from_iter(&probes - row));
+    }
+    if union.arity() == 2 {
+        let keys: Vec<Id> = rows.keys().map(|key| key[0]).filter(|_| random.bool()).collect();
+        reader.unite_image(&mut [0], 0, &keys, &mut scratch);
+        let image: BTreeSet<Id> = keys.iter().flat_map(|&key| rows[&vec![key]].iter().copied()).collect();
+        assert_eq!(scratch.take().to_vec(), Vec::from_iter(image), "{domain:?} {access:?}");
+    }
+}
+
+/// Checks one column on its own, which may show more than `expected` but no more than `all`.
+pub(crate) fn check_column(
+    table: &Table,
+    (domain, expected): (Domain, &FactSet),
+    all: &FactSet,
+    column: usize,
+) {
+    let (mut reader, mut list) = (crate::Reader::default(), Vec::new());
+    table.open(domain, &Access::new([], column), &mut reader);
+    reader.list(&[], &mut list, &mut Accumulator::default());
+    let values = |facts: &FactSet| facts.iter().map(|fact| fact[column]).collect::<BTreeSet<Id>>();
+    let seen = BTreeSet::from_iter(list);
+    assert!(seen.is_superset(&values(expected)) && seen.is_subset(&values(all)), "{domain:?}");
+}
+
+/// Checks all of one table.
+pub(crate) fn check_table(
+    table: &mut Table,
+    arity: usize,
+    (old, all): (&FactSet, &FactSet),
+    random: &mut fastrand::Rng,
+    cutoffs: Cutoffs,
+) {
+    let union = Union::new(arity, [crate::Member::new(0, false)]);
+    check_domains(&union, std::slice::from_ref(table), old, all, random);
+    for (domain, expected) in [(Domain::Old, old), (Domain::Delta, &(all - old)), (Domain::All, all)] {
+        assert_eq!(table.len(domain), expected.len() as u64, "{domain:?}");
+        check_reader(&union, std::slice::from_mut(table), (domain, expected), random, cutoffs);
+        let column = random.usize(..arity);
+        table.prepare(domain, &Access::new([], column), 1, cutoffs);
+        check_column(table, (domain, expected), all, column);
+    }
+}
