@@ -9,4 +9,5 @@ mod terms;
 
 pub use error::{Error, ErrorKind, Location, Result};
 pub use io::format::Format;
+pub use io::write::Written;
 pub use terms::Term;

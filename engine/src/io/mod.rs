@@ -3,3 +3,4 @@
 pub(crate) mod cell;
 pub(crate) mod format;
 mod ntriples_term;
+pub(crate) mod write;

@@ -1,0 +1,110 @@
+//! A file that appears whole or not at all.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+/// Bytes go to a temporary file beside the target, which a drop removes and a commit renames.
+/// A FIFO or a device cannot be replaced, and is written directly.
+pub(crate) struct AtomicFile {
+    path: PathBuf,
+    /// Opened by the first write, so that a process killed before then leaves nothing behind.
+    open: Option<OpenFile>,
+}
+
+struct OpenFile {
+    file: File,
+    /// The temporary file and its target.
+    rename: Option<(TempPath, PathBuf)>,
+}
+
+impl AtomicFile {
+    /// Checks that `path` can be written, and leaves it as it is.
+    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+        // Opening a FIFO would wait for its reader, and closing it would end the reader's input.
+        if !is_stream(path) {
+            OpenFile::temporary(path)?;
+        }
+        Ok(Self { path: path.to_owned(), open: None })
+    }
+
+    pub(crate) fn commit(mut self) -> io::Result<()> {
+        let OpenFile { file, rename } = self.open.take().map_or_else(|| OpenFile::new(&self.path), Ok)?;
+        if let Some((temporary, target)) = rename {
+            file.sync_all()?;
+            drop(file);
+            temporary.persist(target)?;
+        }
+        Ok(())
+    }
+}
+
+impl Write for AtomicFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.open {
+            Some(open) => open.file.write(bytes),
+            none => none.insert(OpenFile::new(&self.path)?).file.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl OpenFile {
+    fn new(path: &Path) -> io::Result<Self> {
+        if is_stream(path) {
+            Ok(Self { file: OpenOptions::new().write(true).open(path)?, rename: None })
+        } else {
+            Self::temporary(path)
+        }
+    }
+
+    fn temporary(path: &Path) -> io::Result<Self> {
+        // A rename ignores the target's permissions, so try them. This also refuses folders and link loops.
+        let permissions = match OpenOptions::new().write(true).open(path) {
+            Ok(existing) => Some(existing.metadata()?.permissions()),
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            Err(error) => return Err(error),
+        };
+        let target = follow_links(std::path::absolute(path)?);
+        let mut options = OpenOptions::new();
+        options.write(true).create_new(true);
+        // Nobody may open a private file's replacement before it has that file's permissions.
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(
+            &mut options,
+            if permissions.is_some() { 0o600 } else { 0o666 },
+        );
+        let (file, temporary) = tempfile::Builder::new()
+            .prefix(".foldlog-")
+            .suffix(".tmp")
+            .make_in(folder_of(&target), |temporary| options.open(temporary))?
+            .into_parts();
+        if let Some(permissions) = permissions {
+            file.set_permissions(permissions)?;
+        }
+        Ok(Self { file, rename: Some((temporary, target)) })
+    }
+}
+
+fn is_stream(path: &Path) -> bool {
+    fs::metadata(path).is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+/// Unlike [`fs::canonicalize`], this also follows a link to a file that does not exist yet.
+fn follow_links(mut path: PathBuf) -> PathBuf {
+    const MAX_LINKS: usize = 64;
+    for _ in 0..MAX_LINKS {
+        let Ok(link) = fs::read_link(&path) else { break };
+        path = folder_of(&path).join(link);
+    }
+    path
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(path)
+}

@@ -1,0 +1,61 @@
+//! Streamed output of facts, as tables or as RDF. `docs/output.md` describes the formats.
+//!
+//! A writer takes any number of [`FactSource`]s and is then finished. It buffers for itself, and its memory
+//! is bounded whatever the number of facts.
+
+mod atomic_file;
+mod cell_cache;
+mod lines;
+mod output_file;
+mod rdf;
+mod rdf_xml;
+mod serializer;
+mod sort;
+mod table;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use output_file::OutputFile;
+pub(crate) use rdf::RdfWriter;
+pub(crate) use sort::Sort;
+pub(crate) use table::TableWriter;
+
+use crate::terms::{Dictionary, Id};
+use crate::{Error, Term};
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// Distinct rows of one arity.
+pub(crate) trait FactSource {
+    fn next(&mut self) -> Option<&[Id]>;
+}
+
+/// What the ids of a [`FactSource`] stand for.
+pub(crate) trait Terms {
+    fn term(&self, id: Id) -> Term<'_>;
+    fn contains(&self, term: Term<'_>) -> bool;
+}
+
+impl Terms for Dictionary {
+    fn term(&self, id: Id) -> Term<'_> {
+        Dictionary::term(self, id)
+    }
+
+    fn contains(&self, term: Term<'_>) -> bool {
+        self.find(term).is_some()
+    }
+}
+
+/// How many facts reached an output.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Written {
+    /// The facts in the output.
+    pub facts: u64,
+    /// The triples that RDF forbids: those with a literal subject, or a predicate that is no IRI.
+    pub left_out: u64,
+}
+
+fn cannot_write(cause: std::io::Error) -> Error {
+    Error::io("write the output", &cause)
+}

@@ -1,0 +1,91 @@
+//! The RDF formats that are not a line per triple.
+
+use std::collections::BTreeMap;
+use std::io::{BufWriter, Write};
+
+use oxrdf::{BlankNodeRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
+use oxrdfio::{JsonLdProfile, RdfFormat, RdfSerializer, WriterQuadSerializer};
+
+use super::rdf_xml::RdfXmlSerializer;
+use super::{BUFFER_BYTES, cannot_write};
+use crate::io::format::Format;
+use crate::{Error, ErrorKind, Result, Term};
+
+type Buffered<'a> = BufWriter<&'a mut dyn Write>;
+
+pub(super) enum Serializer<'a> {
+    Oxrdfio(Box<WriterQuadSerializer<Buffered<'a>>>),
+    RdfXml(RdfXmlSerializer<Buffered<'a>>),
+}
+
+impl<'a> Serializer<'a> {
+    pub(super) fn new(out: &'a mut dyn Write, format: Format, prefixes: &[(&str, &str)]) -> Result<Self> {
+        let out = BufWriter::with_capacity(BUFFER_BYTES, out);
+        // Prefixes only shorten the output, so one that might not be valid in it is passed over.
+        let prefixes: BTreeMap<_, _> = prefixes
+            .iter()
+            .copied()
+            .filter(|&(name, iri)| is_portable_prefix_name(name) && NamedNodeRef::new(iri).is_ok())
+            .collect();
+        let format = match format {
+            Format::Turtle => RdfFormat::Turtle,
+            Format::TriG => RdfFormat::TriG,
+            Format::JsonLd => RdfFormat::JsonLd { profile: JsonLdProfile::Streaming.into() },
+            Format::RdfXml => return RdfXmlSerializer::new(out, &prefixes).map(Self::RdfXml),
+            _ => return Err(Error::new(ErrorKind::Invalid, format!("{format:?} is not a format for RDF"))),
+        };
+        let serializer = prefixes
+            .into_iter()
+            .try_fold(RdfSerializer::from_format(format), |serializer, (name, iri)| {
+                serializer.with_prefix(name, iri)
+            })
+            .expect("the prefixes have valid IRIs");
+        Ok(Self::Oxrdfio(Box::new(serializer.for_writer(out))))
+    }
+
+    /// The subject must be no literal, and the predicate an IRI.
+    pub(super) fn write(&mut self, [subject, predicate, object]: [Term<'_>; 3]) -> Result<()> {
+        let subject: NamedOrBlankNodeRef<'_> = match to_oxrdf(subject) {
+            TermRef::NamedNode(node) => node.into(),
+            TermRef::BlankNode(node) => node.into(),
+            TermRef::Literal(_) => unreachable!("triples with a literal subject are left out"),
+        };
+        let TermRef::NamedNode(predicate) = to_oxrdf(predicate) else {
+            unreachable!("triples whose predicate is no IRI are left out")
+        };
+        let triple = TripleRef::new(subject, predicate, to_oxrdf(object));
+        match self {
+            Self::Oxrdfio(serializer) => serializer.serialize_triple(triple).map_err(cannot_write),
+            Self::RdfXml(serializer) => serializer.write(triple),
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        let out = match self {
+            Self::Oxrdfio(serializer) => serializer.finish(),
+            Self::RdfXml(serializer) => serializer.finish(),
+        };
+        out.and_then(|mut out| out.flush()).map_err(cannot_write)
+    }
+}
+
+fn is_portable_prefix_name(name: &str) -> bool {
+    let is_allowed_later = |byte: u8| byte.is_ascii_digit() || byte == b'_' || byte == b'-';
+    name.bytes()
+        .enumerate()
+        .all(|(index, byte)| byte.is_ascii_alphabetic() || (index > 0 && is_allowed_later(byte)))
+}
+
+pub(super) fn to_oxrdf(term: Term<'_>) -> TermRef<'_> {
+    match term {
+        Term::Iri(iri) => NamedNodeRef::new_unchecked(iri).into(),
+        Term::Blank(label) => BlankNodeRef::new_unchecked(label).into(),
+        Term::String(text) => LiteralRef::new_simple_literal(text).into(),
+        Term::LangString(text, language) => {
+            LiteralRef::new_language_tagged_literal_unchecked(text, language).into()
+        }
+        Term::Typed(lexical, datatype) => {
+            LiteralRef::new_typed_literal(lexical, NamedNodeRef::new_unchecked(datatype)).into()
+        }
+    }
+}
