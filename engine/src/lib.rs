@@ -9,5 +9,6 @@ mod terms;
 
 pub use error::{Error, ErrorKind, Location, Result};
 pub use io::format::Format;
+pub use io::input::Input;
 pub use io::write::Written;
 pub use terms::Term;

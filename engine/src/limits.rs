@@ -10,3 +10,5 @@ pub(crate) const MAX_VARIABLES: usize = 512;
 pub(crate) const MAX_NESTING: usize = 128;
 /// Bytes in one term.
 pub(crate) const MAX_TERM_BYTES: usize = 16 << 20;
+/// Bytes in one line of N-Triples or one row of a table.
+pub(crate) const MAX_ROW_BYTES: usize = 128 << 20;

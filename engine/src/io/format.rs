@@ -85,12 +85,13 @@ impl FileKind {
             let message = format!("{path} names a saved store, and those are not supported");
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
-        Err(Error::new(ErrorKind::Invalid, format!("cannot tell the format of {path} from its extension"))
-            .with_help(format!(
-                "the known extensions are {}, each optionally followed by one of {}",
-                list(&FORMATS),
-                list(&COMPRESSIONS)
-            )))
+        let message = format!("cannot tell the format of {path} from its extension");
+        Err(Error::new(ErrorKind::Invalid, message).with_help(Self::known_extensions()))
+    }
+
+    pub(super) fn known_extensions() -> String {
+        let (formats, compressions) = (list(&FORMATS), list(&COMPRESSIONS));
+        format!("the known extensions are {formats}, each optionally followed by one of {compressions}")
     }
 }
 

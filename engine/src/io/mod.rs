@@ -2,5 +2,7 @@
 
 pub(crate) mod cell;
 pub(crate) mod format;
+pub(crate) mod input;
 mod ntriples_term;
+pub(crate) mod read;
 pub(crate) mod write;

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use super::Term;
+
 /// The file that a blank node comes from, and whether its labels are shared with other files.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct BlankScope {
@@ -21,6 +23,12 @@ impl BlankScope {
         }
         scratch.extend(["_", written]);
         scratch
+    }
+
+    /// The store's term for a term as the file wrote it.
+    #[inline]
+    pub(crate) fn apply<'a>(self, term: Term<'a>, scratch: &'a mut String) -> Term<'a> {
+        if let Term::Blank(written) = term { Term::Blank(self.label(written, scratch)) } else { term }
     }
 
     /// The store's label for the file's `index`th node without a label, such as `[]`.

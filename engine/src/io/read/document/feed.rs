@@ -1,0 +1,133 @@
+//! Hands a document to a parser a line at a time, so that whatever the parser gives has a place.
+
+use std::collections::{HashSet, VecDeque};
+use std::io::{self, Read};
+use std::str;
+
+use crate::io::read::chunks::{Chunk, Chunker, line_end, whole_lines};
+use crate::{Error, Location, Result};
+
+/// An error further back than this many chunks is shown without its source line.
+const KEPT_CHUNKS: usize = 4;
+/// Parsers scan an unfinished token again with every piece, so pieces grow after this many bytes
+/// without a triple.
+const PATIENCE_BYTES: usize = 16 << 10;
+
+pub(super) struct Feed<'a> {
+    chunker: Chunker<'a>,
+    /// The latest chunks, each with its offset in the document.
+    window: VecDeque<(u64, Chunk<'a>)>,
+    /// The latest piece, in the latest chunk.
+    piece: std::ops::Range<usize>,
+    /// How much of the latest chunk is valid UTF-8.
+    valid_length: usize,
+    pub(super) bytes_since_triple: usize,
+    /// If wanted, the words in the text that could pass for an anonymous node's random label.
+    pub(super) written_ids: Option<HashSet<u128>>,
+    /// The real cause, after [`Read::read`] has failed.
+    pub(super) failure: Option<Error>,
+}
+
+impl<'a> Feed<'a> {
+    pub(super) fn new(chunker: Chunker<'a>, wants_written_ids: bool) -> Self {
+        Self {
+            chunker,
+            window: VecDeque::new(),
+            piece: 0..0,
+            valid_length: 0,
+            bytes_since_triple: 0,
+            written_ids: wants_written_ids.then(HashSet::new),
+            failure: None,
+        }
+    }
+
+    /// The next piece, which is empty at the end.
+    pub(super) fn next_piece(&mut self, max_bytes: usize) -> Result<&[u8]> {
+        while self.piece.end == self.valid_length {
+            if !self.next_chunk()? {
+                return Ok(&[]);
+            }
+        }
+        let text = self.window.back().map_or(&[][..], |(_, chunk)| &chunk.bytes[..self.valid_length]);
+        let start = self.piece.end;
+        let text = &text[..text.len().min(start.saturating_add(max_bytes))];
+        let least = if self.bytes_since_triple > PATIENCE_BYTES { self.bytes_since_triple / 4 } else { 0 };
+        self.piece = start..line_end(text, text.len().min(start + least)).1;
+        self.bytes_since_triple += self.piece.len();
+        Ok(&text[self.piece.clone()])
+    }
+
+    fn next_chunk(&mut self) -> Result<bool> {
+        let mut offset = 0;
+        if let Some((start, chunk)) = self.window.back() {
+            if self.valid_length < chunk.bytes.len() {
+                return Err(chunk.invalid_utf8(self.valid_length));
+            }
+            offset = start + chunk.bytes.len() as u64;
+        }
+        let Some(chunk) = self.chunker.next(whole_lines_or_words)? else { return Ok(false) };
+        self.valid_length = str::from_utf8(&chunk.bytes).map_or_else(|error| error.valid_up_to(), str::len);
+        self.piece = 0..0;
+        if let Some(ids) = &mut self.written_ids {
+            let words = chunk.bytes.split(|byte| !byte.is_ascii_alphanumeric());
+            ids.extend(words.filter_map(|word| random_id(str::from_utf8(word).ok()?)));
+        }
+        if self.window.len() == KEPT_CHUNKS {
+            self.window.pop_front();
+        }
+        self.window.push_back((offset, chunk));
+        Ok(true)
+    }
+
+    /// Puts `error` at the line that the parser was given last.
+    pub(super) fn here(&self, error: Error) -> Error {
+        let Some((_, chunk)) = self.window.back() else { return error };
+        let piece = &chunk.bytes[self.piece.clone()];
+        error.at(chunk.locate(self.piece.end - piece.trim_ascii_start().len().max(1).min(piece.len())))
+    }
+
+    /// The place of a byte of the document, unless it lies too far back.
+    pub(super) fn locate(&self, offset: u64) -> Option<Location> {
+        let (start, chunk) = self.window.iter().rfind(|(start, _)| *start <= offset)?;
+        Some(chunk.locate((offset - start) as usize))
+    }
+
+    /// Whether a parser that has consumed `offset` bytes is beyond all that it was given.
+    pub(super) fn is_beyond(&self, offset: u64) -> bool {
+        offset > self.window.back().map_or(0, |(start, chunk)| start + chunk.bytes.len() as u64)
+    }
+}
+
+/// A document may be one line. Cutting it between words keeps characters and labels whole.
+fn whole_lines_or_words(text: &[u8]) -> usize {
+    const LONG_LINE_BYTES: usize = 64 << 10;
+    match whole_lines(text) {
+        0 if text.len() >= LONG_LINE_BYTES => {
+            text.iter().rposition(|&byte| byte == b' ' || byte.is_ascii_punctuation()).map_or(0, |at| at + 1)
+        }
+        length => length,
+    }
+}
+
+/// oxrdf labels an anonymous node with 128 random bits, in hexadecimal without leading zeros.
+pub(super) fn random_id(label: &str) -> Option<u128> {
+    let is_digit = |byte| matches!(byte, b'0'..=b'9' | b'a'..=b'f');
+    let is_random = label.len() > 16 && !label.starts_with('0') && label.bytes().all(is_digit);
+    is_random.then(|| u128::from_str_radix(label, 16).ok())?
+}
+
+/// Lets a parser pull from a feed that its caller also looks at.
+pub(super) struct SharedFeed<'a, 'b>(pub(super) &'b std::cell::RefCell<Feed<'a>>);
+
+impl Read for SharedFeed<'_, '_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut feed = self.0.borrow_mut();
+        match feed.next_piece(buffer.len()) {
+            Ok(mut piece) => piece.read(buffer),
+            Err(error) => {
+                feed.failure = Some(error);
+                Err(io::ErrorKind::Other.into())
+            }
+        }
+    }
+}

@@ -1,0 +1,256 @@
+//! Turtle, TriG, RDF/XML and JSON-LD. No cut in these is sure to fall between triples, so one thread
+//! parses a document and others intern its terms.
+
+mod feed;
+
+use std::cell::RefCell;
+use std::collections::{BTreeSet, HashMap};
+use std::io::{self, Read};
+use std::mem;
+
+use foldhash::fast::FixedState;
+use oxjsonld::{JsonLdErrorCode, JsonLdParseError, JsonLdParser};
+use oxrdf::{GraphName, Quad};
+use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
+use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
+
+use self::feed::{Feed, SharedFeed, random_id};
+use super::chunks::Chunker;
+use super::sources::Source;
+use super::triples::{ParsedTriples, terms_of};
+use crate::terms::vocabulary::DEFAULT_BASE;
+use crate::{Error, ErrorKind, Format, Location, Result, Term};
+
+const VALID_BASE: &str = "the default base is an IRI";
+
+#[derive(Default)]
+pub(super) struct Summary {
+    /// Names and IRIs.
+    pub(super) prefixes: BTreeSet<(String, String)>,
+    pub(super) has_triples: bool,
+}
+
+/// Submits triples in batches of about `batch_bytes`, for as long as `submit` wants more.
+pub(super) fn parse(
+    chunker: Chunker<'_>,
+    source: &Source<'_>,
+    batch_bytes: usize,
+    submit: &mut dyn FnMut(ParsedTriples) -> bool,
+) -> Result<Summary> {
+    let feed = &RefCell::new(Feed::new(chunker, source.scope.shared));
+    let mut document = Document {
+        source,
+        feed,
+        batch_bytes,
+        submit,
+        is_wanted: true,
+        parsed: ParsedTriples::default(),
+        anonymous_nodes: HashMap::default(),
+        label: String::new(),
+        summary: Summary::default(),
+    };
+    match source.format {
+        Format::RdfXml => document.parse_rdf_xml(),
+        Format::JsonLd => document.parse_json_ld(),
+        Format::TriG => {
+            document.parse_terse(TriGParser::new().with_base_iri(DEFAULT_BASE).expect(VALID_BASE).low_level())
+        }
+        _ => document
+            .parse_terse(TurtleParser::new().with_base_iri(DEFAULT_BASE).expect(VALID_BASE).low_level()),
+    }?;
+    (document.submit)(document.parsed);
+    Ok(document.summary)
+}
+
+/// What oxttl's parsers for Turtle and TriG have in common.
+trait TerseParser {
+    /// An empty piece ends the document.
+    fn give(&mut self, piece: &[u8]);
+    fn next_quad(&mut self) -> Option<Result<Quad, TurtleSyntaxError>>;
+    fn declared(&self) -> impl Iterator<Item = (&str, &str)>;
+}
+
+impl TerseParser for oxttl::turtle::LowLevelTurtleParser {
+    fn give(&mut self, piece: &[u8]) {
+        if piece.is_empty() { self.end() } else { self.extend_from_slice(piece) }
+    }
+
+    fn next_quad(&mut self) -> Option<Result<Quad, TurtleSyntaxError>> {
+        Some(self.parse_next()?.map(|triple| triple.in_graph(GraphName::DefaultGraph)))
+    }
+
+    fn declared(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.prefixes()
+    }
+}
+
+impl TerseParser for oxttl::trig::LowLevelTriGParser {
+    fn give(&mut self, piece: &[u8]) {
+        if piece.is_empty() { self.end() } else { self.extend_from_slice(piece) }
+    }
+
+    fn next_quad(&mut self) -> Option<Result<Quad, TurtleSyntaxError>> {
+        self.parse_next()
+    }
+
+    fn declared(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.prefixes()
+    }
+}
+
+struct Document<'a, 'b> {
+    source: &'b Source<'b>,
+    feed: &'b RefCell<Feed<'a>>,
+    batch_bytes: usize,
+    submit: &'b mut dyn FnMut(ParsedTriples) -> bool,
+    is_wanted: bool,
+    parsed: ParsedTriples,
+    /// From a parser's random label to the node's rank by first appearance, which is the same in every run.
+    anonymous_nodes: HashMap<u128, u64, FixedState>,
+    label: String,
+    summary: Summary,
+}
+
+impl Document<'_, '_> {
+    fn parse_terse(&mut self, mut parser: impl TerseParser) -> Result<()> {
+        let mut has_ended = false;
+        while !has_ended && self.is_wanted {
+            let mut feed = self.feed.borrow_mut();
+            let piece = feed.next_piece(usize::MAX)?;
+            has_ended = piece.is_empty();
+            parser.give(piece);
+            drop(feed);
+            while let Some(quad) = parser.next_quad() {
+                self.add(&quad.map_err(|cause| {
+                    let start = cause.location().start;
+                    self.syntax_error(cause.message(), start.offset, start.line, start.column)
+                })?)?;
+            }
+        }
+        self.declare(parser.declared());
+        Ok(())
+    }
+
+    fn parse_rdf_xml(&mut self) -> Result<()> {
+        // The parser accepts a document that stops with elements open. Its complaint about one more
+        // end tag tells whether any were.
+        let text = SharedFeed(self.feed).chain(&b"</end-of-input>"[..]);
+        let mut parser = RdfXmlParser::new().with_base_iri(DEFAULT_BASE).expect(VALID_BASE).for_reader(text);
+        while self.is_wanted {
+            let triple = parser.next();
+            let offset = parser.buffer_position();
+            match triple {
+                Some(Err(RdfXmlParseError::Io(cause))) => return Err(self.stream_error(&cause)),
+                Some(Err(cause)) if !self.feed.borrow().is_beyond(offset) => {
+                    let error = Error::new(ErrorKind::Syntax, cause.to_string()).with_help(
+                        "this file is read as RDF/XML; OWL/XML, functional syntax and Manchester syntax need converting, and Turtle needs the extension .ttl",
+                    );
+                    let feed = self.feed.borrow();
+                    return Err(match feed.locate(offset.saturating_sub(1)) {
+                        Some(location) => error.at(location),
+                        None => feed.here(error),
+                    });
+                }
+                Some(Err(cause)) if cause.to_string().contains("does not match any open tag") => break,
+                Some(Err(_)) | None => {
+                    let error = Error::new(ErrorKind::Syntax, "the XML ends before its elements are closed");
+                    return Err(self.feed.borrow().here(error));
+                }
+                Some(Ok(triple)) => {
+                    if !self.summary.has_triples {
+                        self.declare(parser.prefixes());
+                    }
+                    self.add(&triple.in_graph(GraphName::DefaultGraph))?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn parse_json_ld(&mut self) -> Result<()> {
+        let parser = JsonLdParser::new().with_base_iri(DEFAULT_BASE).expect(VALID_BASE);
+        let mut parser = parser
+            .for_reader(SharedFeed(self.feed))
+            .with_load_document_callback(|_, _| Err("remote contexts are never fetched".into()));
+        while self.is_wanted
+            && let Some(quad) = parser.next()
+        {
+            let quad = quad.map_err(|cause| self.json_ld_error(cause))?;
+            if !self.summary.has_triples {
+                self.declare(parser.prefixes());
+            }
+            self.add(&quad)?;
+        }
+        Ok(())
+    }
+
+    fn json_ld_error(&self, cause: JsonLdParseError) -> Error {
+        let cause = match cause {
+            JsonLdParseError::Io(cause) => return self.stream_error(&cause),
+            JsonLdParseError::Syntax(cause) => cause,
+        };
+        let message = cause.to_string();
+        if let Some(std::ops::Range { start, .. }) = cause.location() {
+            let without_place = message.split_once(": ").map_or(&*message, |(_, rest)| rest);
+            return self.syntax_error(without_place, start.offset, start.line, start.column);
+        }
+        self.feed.borrow().here(match cause.code() {
+            Some(JsonLdErrorCode::LoadingRemoteContextFailed) => {
+                Error::new(ErrorKind::Unsupported, message).with_help("copy the context into the file")
+            }
+            _ => Error::new(ErrorKind::Syntax, message),
+        })
+    }
+
+    /// `line` and `column` count from 0.
+    fn syntax_error(&self, message: &str, offset: u64, line: u64, column: u64) -> Error {
+        let location = self.feed.borrow().locate(offset).unwrap_or_else(|| Location {
+            file: self.source.name.clone(),
+            line: line + 1,
+            column: column + 1,
+            source_line: None,
+        });
+        Error::new(ErrorKind::Syntax, message).at(location)
+    }
+
+    fn stream_error(&self, cause: &io::Error) -> Error {
+        let mut feed = self.feed.borrow_mut();
+        feed.failure
+            .take()
+            .unwrap_or_else(|| feed.here(Error::io(format_args!("read {}", self.source.name), cause)))
+    }
+
+    fn declare<'p>(&mut self, prefixes: impl Iterator<Item = (&'p str, &'p str)>) {
+        self.summary.prefixes.extend(prefixes.map(|(name, iri)| (name.to_owned(), iri.to_owned())));
+    }
+
+    fn add(&mut self, quad: &Quad) -> Result<()> {
+        let triple = self.push_terms(quad).map_err(|error| self.feed.borrow().here(error))?;
+        self.parsed.triples.push(triple);
+        self.summary.has_triples = true;
+        self.feed.borrow_mut().bytes_since_triple = 0;
+        if self.parsed.terms.text_bytes() + size_of_val(&*self.parsed.triples) >= self.batch_bytes {
+            self.is_wanted = (self.submit)(mem::take(&mut self.parsed));
+        }
+        Ok(())
+    }
+
+    fn push_terms(&mut self, quad: &Quad) -> Result<[u32; 3]> {
+        let [subject, predicate, object] = terms_of(quad)?;
+        Ok([self.push(subject)?, self.push(predicate)?, self.push(object)?])
+    }
+
+    fn push(&mut self, term: Term<'_>) -> Result<u32> {
+        let scope = self.source.scope;
+        // A written label that looks random is renumbered too, unless other files may share it.
+        if let Term::Blank(label) = term
+            && let Some(id) = random_id(label)
+            && !self.feed.borrow().written_ids.as_ref().is_some_and(|written| written.contains(&id))
+        {
+            let count = self.anonymous_nodes.len() as u64;
+            let rank = *self.anonymous_nodes.entry(id).or_insert(count);
+            return self.parsed.terms.push(Term::Blank(scope.anonymous_label(rank, &mut self.label)));
+        }
+        self.parsed.terms.push(scope.apply(term, &mut self.label))
+    }
+}

@@ -1,0 +1,289 @@
+//! The threads of a load: read and decompress → parse → intern → batches.
+//!
+//! Every worker can do every stage. One that finds the queue empty opens the next source and cuts it
+//! into jobs. While the queue is full it runs the oldest job itself, so memory is bounded, no thread
+//! waits while there is work, and terms reach the dictionary nearly in file order.
+
+use std::sync::Mutex;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::{panic, thread};
+
+use crossbeam::channel::{self, Receiver, Sender, TrySendError};
+
+use super::chunks::{Chunk, Chunker, unreadable, whole_lines};
+use super::sources::{Content, Source};
+use super::table::{self, Shape, TableHead};
+use super::triples::{ParsedTriples, PropertyBatches};
+use super::{DeclaredPrefix, Loaded, ReadOptions, RuleFile, decode, document, ntriples};
+use crate::io::format::Compression;
+use crate::terms::{Dictionary, Id};
+use crate::{Error, Format, Result};
+
+/// A source's index and a job's number within it. Errors are ranked by this.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Turn(u64);
+
+impl Turn {
+    fn first_of(source: usize) -> Self {
+        Self((source as u64) << 32)
+    }
+
+    fn source(self) -> usize {
+        (self.0 >> 32) as usize
+    }
+}
+
+enum Job<'a> {
+    Lines(Chunk<'a>),
+    Rows(Chunk<'a>, Shape),
+    Triples(ParsedTriples),
+}
+
+/// What a source gives besides its jobs.
+enum Outcome {
+    Lines,
+    Rules(String),
+    Document(document::Summary),
+    Table(TableHead),
+}
+
+struct Load<'a> {
+    sources: &'a [Source<'a>],
+    dictionary: &'a Dictionary,
+    header: Option<bool>,
+    chunk_bytes: usize,
+    next_source: AtomicUsize,
+    bytes_read: AtomicU64,
+    total_bytes: u64,
+    progress: Mutex<&'a (dyn Fn(u64, u64) + Sync)>,
+    /// The earliest turn that has failed. Later ones are dropped, and earlier ones still run.
+    failed_turn: AtomicU64,
+}
+
+/// What one worker has made.
+#[derive(Default)]
+struct Harvest {
+    properties: Vec<(Id, Vec<Id>)>,
+    rows: Vec<(Turn, Vec<Id>)>,
+    outcomes: Vec<(usize, Outcome)>,
+    errors: Vec<(Turn, Error)>,
+}
+
+pub(super) fn run(
+    sources: &[Source<'_>],
+    dictionary: &Dictionary,
+    options: &ReadOptions,
+    progress: &(dyn Fn(u64, u64) + Sync),
+    chunk_bytes: usize,
+    loaded: &mut Loaded,
+) -> Result<()> {
+    let total_bytes = sources.iter().map(|source| source.bytes).sum();
+    let load = &Load {
+        sources,
+        dictionary,
+        header: options.header,
+        chunk_bytes,
+        next_source: AtomicUsize::new(0),
+        bytes_read: AtomicU64::new(0),
+        total_bytes,
+        progress: Mutex::new(progress),
+        failed_turn: AtomicU64::new(u64::MAX),
+    };
+    let helpers = options.threads.saturating_sub(1).min(estimated_text_bytes(sources) / chunk_bytes);
+    let (sender, queue) = channel::bounded(2 * helpers);
+    let harvests = thread::scope(|scope| {
+        let spawn = |_| {
+            let (sender, queue) = (sender.clone(), &queue);
+            // The load finishes with however many threads the system grants.
+            thread::Builder::new().spawn_scoped(scope, move || Worker::new(load, queue).work(sender)).ok()
+        };
+        let helpers: Vec<_> = (0..helpers).map_while(spawn).collect();
+        let mut harvests = vec![Worker::new(load, &queue).work(sender)];
+        harvests.extend(
+            helpers
+                .into_iter()
+                .map(|helper| helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause))),
+        );
+        harvests
+    });
+    assemble(harvests, load, loaded)?;
+    progress(total_bytes, total_bytes);
+    Ok(())
+}
+
+/// Generous, since it only keeps a small load from starting threads.
+fn estimated_text_bytes(sources: &[Source<'_>]) -> usize {
+    let estimate = |source: &Source<'_>| match source.content {
+        Content::File(_, compression) if compression != Compression::None => source.bytes.saturating_mul(50),
+        _ => source.bytes,
+    };
+    sources.iter().map(estimate).fold(0, u64::saturating_add).try_into().unwrap_or(usize::MAX)
+}
+
+fn assemble(harvests: Vec<Harvest>, load: &Load<'_>, loaded: &mut Loaded) -> Result<()> {
+    let mut all = Harvest::default();
+    for harvest in harvests {
+        loaded.properties.extend(harvest.properties);
+        all.rows.extend(harvest.rows);
+        all.outcomes.extend(harvest.outcomes);
+        all.errors.extend(harvest.errors);
+    }
+    let failure = all.errors.into_iter().min_by_key(|(turn, _)| *turn);
+    loaded.properties.sort_by_key(|(property, _)| *property);
+    all.rows.sort_by_key(|(turn, _)| *turn);
+    all.outcomes.sort_by_key(|(index, _)| *index);
+    // A table before the failed source may still turn out to hold an earlier error.
+    all.outcomes.retain(|(index, _)| failure.as_ref().is_none_or(|(turn, _)| *index < turn.source()));
+    let mut rows = all.rows.into_iter().peekable();
+    for (index, outcome) in all.outcomes {
+        let source = &load.sources[index];
+        let mut notes = Vec::new();
+        match outcome {
+            Outcome::Lines => {}
+            Outcome::Rules(text) => {
+                let file_number = source.scope.file_number;
+                loaded.rule_files.push(RuleFile { name: source.name.clone(), text, file_number });
+            }
+            Outcome::Document(summary) => {
+                let declared = |(name, iri)| DeclaredPrefix { name, iri, file: source.name.clone() };
+                loaded.prefixes.extend(summary.prefixes.into_iter().map(declared));
+                notes.extend((!summary.has_triples).then(|| "holds no triples".to_owned()));
+            }
+            Outcome::Table(head) => {
+                let own = std::iter::from_fn(|| rows.next_if(|(turn, _)| turn.source() == index));
+                let batches = own.map(|(_, batch)| batch).collect();
+                loaded.tables.push(head.finish(source, batches, load.dictionary, &mut notes)?);
+            }
+        }
+        loaded.notes.extend(notes.iter().map(|note| format!("{}: {note}", source.name)));
+    }
+    failure.map_or(Ok(()), |(_, error)| Err(error))
+}
+
+struct Worker<'a, 'queue> {
+    load: &'a Load<'a>,
+    queue: &'queue Receiver<(Turn, Job<'a>)>,
+    /// Reused from job to job.
+    parsed: ParsedTriples,
+    properties: PropertyBatches,
+    harvest: Harvest,
+}
+
+impl<'a, 'queue> Worker<'a, 'queue> {
+    fn new(load: &'a Load<'a>, queue: &'queue Receiver<(Turn, Job<'a>)>) -> Self {
+        Self {
+            load,
+            queue,
+            parsed: ParsedTriples::default(),
+            properties: PropertyBatches::default(),
+            harvest: Harvest::default(),
+        }
+    }
+
+    fn work(mut self, sender: Sender<(Turn, Job<'a>)>) -> Harvest {
+        loop {
+            while let Ok((turn, job)) = self.queue.try_recv() {
+                self.run_job(turn, job);
+            }
+            let index = self.load.next_source.fetch_add(1, Relaxed);
+            let mut turn = Turn::first_of(index);
+            if index >= self.load.sources.len() || !self.is_wanted(turn) {
+                break;
+            }
+            let outcome = cut_into_jobs(self.load, &self.load.sources[index], &mut |job| {
+                self.submit(&sender, turn, job);
+                turn.0 += 1;
+                self.is_wanted(turn)
+            });
+            match outcome {
+                Ok(outcome) => self.harvest.outcomes.push((index, outcome)),
+                Err(error) => self.fail(turn, error),
+            }
+        }
+        drop(sender);
+        while let Ok((turn, job)) = self.queue.recv() {
+            self.run_job(turn, job);
+        }
+        Harvest { properties: self.properties.finish(), ..self.harvest }
+    }
+
+    fn is_wanted(&self, turn: Turn) -> bool {
+        turn.0 < self.load.failed_turn.load(Relaxed)
+    }
+
+    fn fail(&mut self, turn: Turn, error: Error) {
+        self.load.failed_turn.fetch_min(turn.0, Relaxed);
+        self.harvest.errors.push((turn, error));
+    }
+
+    fn submit(&mut self, sender: &Sender<(Turn, Job<'a>)>, turn: Turn, job: Job<'a>) {
+        if let Ok(progress) = self.load.progress.try_lock() {
+            progress(self.load.bytes_read.load(Relaxed).min(self.load.total_bytes), self.load.total_bytes);
+        }
+        let Err((turn, job)) = sender.try_send((turn, job)).map_err(TrySendError::into_inner) else { return };
+        let Ok((oldest_turn, oldest_job)) = self.queue.try_recv() else { return self.run_job(turn, job) };
+        let refused = sender.try_send((turn, job)).map_err(TrySendError::into_inner);
+        self.run_job(oldest_turn, oldest_job);
+        if let Err((turn, job)) = refused {
+            self.run_job(turn, job);
+        }
+    }
+
+    fn run_job(&mut self, turn: Turn, job: Job<'_>) {
+        if self.is_wanted(turn)
+            && let Err(error) = self.try_job(turn, job)
+        {
+            self.fail(turn, error);
+        }
+    }
+
+    fn try_job(&mut self, turn: Turn, job: Job<'_>) -> Result<()> {
+        let (source, dictionary) = (&self.load.sources[turn.source()], self.load.dictionary);
+        self.parsed.terms.clear();
+        self.parsed.triples.clear();
+        match job {
+            Job::Triples(parsed) => self.properties.add(&parsed, dictionary),
+            Job::Lines(chunk) => {
+                chunk.parse(|text| ntriples::parse(text, source, &mut self.parsed))?;
+                self.properties.add(&self.parsed, dictionary)
+            }
+            Job::Rows(chunk, shape) => {
+                let terms = &mut self.parsed.terms;
+                let positions = chunk.parse(|text| table::parse(text, shape, source, terms))?;
+                let ids = dictionary.intern_batch(terms)?;
+                self.harvest.rows.push((turn, positions.iter().map(|&at| ids[at as usize]).collect()));
+                Ok(())
+            }
+        }
+    }
+}
+
+/// `submit` says whether more jobs are wanted.
+fn cut_into_jobs<'a>(
+    load: &'a Load<'a>,
+    source: &'a Source<'a>,
+    submit: &mut dyn FnMut(Job<'a>) -> bool,
+) -> Result<Outcome> {
+    let stream = decode::open(source, &load.bytes_read).map_err(|cause| unreadable(&source.name, &cause))?;
+    let mut chunker = Chunker::new(stream, &source.name, load.chunk_bytes);
+    match source.format {
+        Format::Rules => chunker.into_text().map(Outcome::Rules),
+        Format::NTriples | Format::NQuads => {
+            while chunker.next(whole_lines)?.is_some_and(|chunk| submit(Job::Lines(chunk))) {}
+            Ok(Outcome::Lines)
+        }
+        Format::Tsv | Format::Csv | Format::Txt => {
+            let head = TableHead::read(&mut chunker, source.format, load.header)?;
+            if let Some(shape) = head.shape() {
+                let cut = |text: &[u8]| table::whole_rows(text, shape.separator);
+                while chunker.next(cut)?.is_some_and(|chunk| submit(Job::Rows(chunk, shape))) {}
+            }
+            Ok(Outcome::Table(head))
+        }
+        Format::Turtle | Format::TriG | Format::RdfXml | Format::JsonLd => {
+            let submit = &mut |parsed| submit(Job::Triples(parsed));
+            document::parse(chunker, source, load.chunk_bytes, submit).map(Outcome::Document)
+        }
+    }
+}

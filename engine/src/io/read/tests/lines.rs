@@ -1,0 +1,85 @@
+use super::*;
+use crate::io::read::triples::terms_of;
+use crate::{ErrorKind, Term};
+
+const GOOD: &str = "<http://a.org/s> <http://a.org/p> <http://a.org/o> .";
+
+#[test]
+fn the_fast_path_accepts_exactly_what_the_strict_parser_does() {
+    let subjects = ["<http://a.org/s#x>", "<urn:é>", "_:b1", "_:b1.c", "<https://a.org:80/%41?q>"];
+    let objects = [
+        r#""plain""#,
+        r#""a\t\"\u00e9\U0001F600\\"@EN-gb"#,
+        r#""x"@de"#,
+        r#""1"^^<http://www.w3.org/2001/XMLSchema#integer>"#,
+        r#""1"^^<http://www.w3.org/2001/XMLSchema#string>"#,
+        r#""1"^^<http://www.w3.org/1999/02/22-rdf-syntax-ns#langString>"#,
+        r#""\uD83D\uDE00""#,
+    ];
+    let pieces = [
+        "", " ", "\t", "\n", "\r", "\"", "\\", "<", ">", ".", "#", "%", "@", "-", "_", ":", "^", "é", "1",
+        "\0", "[", "\\u0041", "{",
+    ];
+    let mut random = fastrand::Rng::with_seed(4);
+    let options = ReadOptions { shared_blank_nodes: true, ..OPTIONS };
+    let (dictionary, mut accepted) = (Dictionary::default(), 0);
+    for _ in 0..30_000 {
+        let subject = random.choice(subjects).unwrap();
+        let object = if random.bool() { random.choice(subjects) } else { random.choice(objects) }.unwrap();
+        let line = format!("{subject} <http://a.org/p>\t{object} .\n");
+        let text = format!("{subject} <http://a.org/p> _:o .\n{}", mutate(&line, &pieces, &mut random));
+        let show = |triple: oxrdf::Triple| {
+            let quad = triple.in_graph(oxrdf::GraphName::DefaultGraph);
+            terms_of(&quad).unwrap().map(|term| term.to_string().replace(XSD, "")).join(" ")
+        };
+        let strict: Result<Vec<_>, _> =
+            oxttl::NTriplesParser::new().for_slice(&text).map(|triple| triple.map(show)).collect();
+        let mut strict = strict.ok();
+        strict.iter_mut().for_each(|facts| facts.sort());
+        let loaded = read_in_chunks(
+            &[Input::text(Format::NTriples, "in", &text)],
+            &dictionary,
+            &options,
+            &|_, _| {},
+            1024,
+        );
+        assert_eq!(loaded.ok().map(|loaded| facts(&loaded, &dictionary)), strict, "{text:?}");
+        accepted += usize::from(strict.is_some());
+    }
+    assert!((5000..25_000).contains(&accepted));
+}
+
+#[test]
+fn the_first_error_is_reported_with_its_place() {
+    for line_end in ["\n", "\r\n", "\r"] {
+        let bad = "<http://a.org/é> <http://a.org/p> .";
+        let text = [&[GOOD; 30][..], &["", "# note", bad], &["nonsense"; 30]].concat().join(line_end);
+        let inputs =
+            [Input::text(Format::NTriples, "one", text), Input::text(Format::Turtle, "two", "nonsense")];
+        let error = load_with(&inputs, &OPTIONS).unwrap_err();
+        assert_eq!((error.kind(), place(&error)), (ErrorKind::Syntax, "one:33:35".to_owned()));
+        assert_eq!(error.location().unwrap().source_line.as_deref(), Some(bad));
+    }
+}
+
+#[test]
+fn only_the_default_graph_is_read() {
+    assert_eq!(load(Format::NQuads, GOOD).unwrap().len(), 1);
+    let error = load(Format::NQuads, &format!("{GOOD}\n<urn:s> <urn:p> <urn:o> <urn:g> .")).unwrap_err();
+    assert_eq!((error.kind(), place(&error)), (ErrorKind::Unsupported, "in:2:1".to_owned()));
+}
+
+#[test]
+fn one_thread_numbers_terms_by_first_appearance_and_keeps_batches_tight() {
+    let text: String =
+        (0..80_000).map(|n| format!("<urn:{n}> <urn:p{}> <urn:{}> .\n", n % 2, n / 2)).collect();
+    let dictionary = Dictionary::default();
+    let loaded =
+        read(&[Input::text(Format::NTriples, "in", text)], &dictionary, &OPTIONS, &|_, _| {}).unwrap();
+    assert_eq!(
+        [1, 3, 80_001].map(|id| dictionary.term(id)),
+        ["urn:p0", "urn:p1", "urn:79999"].map(Term::Iri)
+    );
+    assert_eq!(loaded.properties.len(), 4);
+    assert_eq!(loaded.properties.iter().map(|(_, pairs)| pairs.capacity()).sum::<usize>(), 160_000);
+}

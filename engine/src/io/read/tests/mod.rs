@@ -1,0 +1,71 @@
+//! Every input here is read on several threads and in chunks of several sizes, which must all agree.
+
+mod documents;
+mod files;
+mod lines;
+mod tables;
+
+use super::*;
+use crate::terms::vocabulary::XSD;
+use crate::{Error, Format};
+
+const OPTIONS: ReadOptions =
+    ReadOptions { threads: 1, shared_blank_nodes: false, header: None, first_file_number: 0 };
+
+/// Triples in sorted order, and then rows in file order.
+fn facts(loaded: &Loaded, dictionary: &Dictionary) -> Vec<String> {
+    let show = |ids: &[Id]| {
+        let terms: Vec<String> =
+            ids.iter().map(|&id| dictionary.term(id).to_string().replace(XSD, "")).collect();
+        terms.join(" ")
+    };
+    let mut facts = Vec::new();
+    for (property, pairs) in &loaded.properties {
+        facts.extend(pairs.chunks(2).map(|pair| show(&[pair[0], *property, pair[1]])));
+    }
+    facts.sort();
+    for table in &loaded.tables {
+        facts.extend(table.batches.iter().flat_map(|batch| batch.chunks(table.arity.unwrap())).map(show));
+    }
+    facts
+}
+
+fn load_with(inputs: &[Input], options: &ReadOptions) -> Result<(Vec<String>, Loaded)> {
+    let attempt = |threads, chunk_bytes| {
+        let (dictionary, options) = (Dictionary::default(), ReadOptions { threads, ..options.clone() });
+        let loaded = read_in_chunks(inputs, &dictionary, &options, &|_, _| {}, chunk_bytes)?;
+        Ok((facts(&loaded, &dictionary), loaded))
+    };
+    let gist = |result: &Result<(Vec<String>, Loaded)>| match result {
+        Ok((facts, loaded)) => Ok((facts.clone(), loaded.notes.clone())),
+        Err(error) => Err((error.message().to_owned(), error.location().map(Location::to_string))),
+    };
+    let whole = attempt(1, CHUNK_BYTES);
+    for (threads, chunk_bytes) in [(1, 1), (4, 13)] {
+        assert_eq!(
+            gist(&attempt(threads, chunk_bytes)),
+            gist(&whole),
+            "{inputs:?} in chunks of {chunk_bytes}"
+        );
+    }
+    whole
+}
+
+fn load(format: Format, text: &str) -> Result<Vec<String>> {
+    Ok(load_with(&[Input::text(format, "in", text)], &OPTIONS)?.0)
+}
+
+fn place(error: &Error) -> String {
+    error.location().unwrap().to_string()
+}
+
+/// `text` with a few characters replaced by some of `pieces`.
+fn mutate(text: &str, pieces: &[&str], random: &mut fastrand::Rng) -> String {
+    let mut characters: Vec<char> = text.chars().collect();
+    for _ in 0..random.usize(..3) {
+        let start = random.usize(..=characters.len());
+        let end = characters.len().min(start + random.usize(..3));
+        characters.splice(start..end, random.choice(pieces).unwrap().chars());
+    }
+    characters.into_iter().collect()
+}
