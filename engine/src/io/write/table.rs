@@ -125,13 +125,14 @@ impl Speller {
 }
 
 /// A first row is read as data if one of its values occurs again, so no name may be a known term.
+/// The quotes make the row malformed under any other separator, which settles its detection.
 fn header(width: usize, terms: &dyn Terms) -> String {
     let name = |column| {
         let mut name = format!("column{column}");
         while terms.contains(Term::String(&name)) {
             name.push('_');
         }
-        name
+        format!("\"{name}\"")
     };
     (1..=width).map(name).collect::<Vec<_>>().join(",")
 }

@@ -2,6 +2,7 @@
 
 mod files;
 mod rdf;
+mod round_trip;
 mod tables;
 
 use std::io::{self, Write};

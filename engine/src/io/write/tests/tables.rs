@@ -15,20 +15,20 @@ fn cells_are_quoted_only_where_needed() {
     );
     assert_eq!(
         table_text(Format::Csv, 2, &facts, None),
-        "column1,column2\n\"nut, brass\",\"3\"\" bolt\"\n'=1+1,\nC:\\temp,\"top\nbottom\"\n<urn:a>,-1.50\n"
+        "\"column1\",\"column2\"\n\"nut, brass\",\"3\"\" bolt\"\n'=1+1,\nC:\\temp,\"top\nbottom\"\n<urn:a>,-1.50\n"
     );
 }
 
 #[test]
 fn the_header_differs_from_all_data() {
     let facts = strings(&[&["column2", "column2_"]]);
-    assert_eq!(table_text(Format::Csv, 2, &facts, None), "column1,column2__\ncolumn2,column2_\n");
+    assert_eq!(table_text(Format::Csv, 2, &facts, None), "\"column1\",\"column2__\"\ncolumn2,column2_\n");
 }
 
 #[test]
 fn empty_and_nullary_tables() {
     assert_eq!(table_text(Format::Tsv, 2, &[], None), "");
-    assert_eq!(table_text(Format::Csv, 2, &[], None), "column1,column2\n");
+    assert_eq!(table_text(Format::Csv, 2, &[], None), "\"column1\",\"column2\"\n");
     for format in TABLE_FORMATS {
         assert_eq!(table_text(format, 0, &[], None), "");
         assert_eq!(table_text(format, 0, &[vec![]], None), "\n");
@@ -51,7 +51,7 @@ fn labelled_predicates_are_sorted_together() {
 fn sorting_orders_bytes_and_keeps_the_header_first() {
     let facts = strings(&[&["é"], &["a\u{1}"], &["a"], &["B"], &["d"]]);
     for sort in sorts(&pool()) {
-        assert_eq!(table_text(Format::Csv, 1, &facts, sort), "column1\nB\na\na\u{1}\nd\né\n");
+        assert_eq!(table_text(Format::Csv, 1, &facts, sort), "\"column1\"\nB\na\na\u{1}\nd\né\n");
     }
 }
 
