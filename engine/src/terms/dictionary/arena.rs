@@ -11,7 +11,11 @@ use crate::terms::Id;
 
 const PAGE_IDS: usize = 512;
 
-/// For each id, its block's number in the upper half and its offset there in the lower.
+/// Where a record is: its block's number in the upper half, and its offset there in the lower.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place(u64);
+
+/// The places of consecutive ids.
 type Page = [AtomicU64; PAGE_IDS];
 
 #[derive(Default)]
@@ -47,17 +51,25 @@ impl Arena {
     /// Text that starts with the record of `id`.
     #[inline]
     pub(super) fn record(&self, id: Id) -> &str {
-        let (block, offset) = self.locate(id);
-        &block[offset..]
+        let place = self.place(id);
+        &self.block(place)[place.0 as u32 as usize..]
     }
 
-    /// The block of `id` and its offset there, found without touching the block's text.
     #[inline]
-    pub(super) fn locate(&self, id: Id) -> (&str, usize) {
+    pub(super) fn place(&self, id: Id) -> Place {
         let page = self.pages.get(id as usize / PAGE_IDS).expect("the id is from this dictionary");
-        let place = page[id as usize % PAGE_IDS].load(Acquire);
-        let block = self.blocks.get((place >> 32) as usize).expect("a block is stored before its ids");
-        (block, place as u32 as usize)
+        Place(page[id as usize % PAGE_IDS].load(Acquire))
+    }
+
+    /// Bytes that start with a record. Unlike slicing a `str`, this does not wait for their first one.
+    #[inline]
+    pub(super) fn bytes_at(&self, place: Place) -> &[u8] {
+        &self.block(place).as_bytes()[place.0 as u32 as usize..]
+    }
+
+    #[inline]
+    fn block(&self, place: Place) -> &str {
+        self.blocks.get((place.0 >> 32) as usize).expect("a block is stored before its ids")
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dashmap::SharedValue;
 
-use super::{CLAIMED, Dictionary, TermHash, check_size, record, spread, too_many_terms};
+use super::arena::Place;
+use super::{CLAIMED, Dictionary, Parts, TermHash, check_size, spread, too_many_terms};
 use crate::Result;
 use crate::terms::{Id, Term};
 
@@ -24,12 +25,17 @@ pub(crate) struct TermBatch {
     bounds: Vec<u32>,
     hashes: Vec<TermHash>,
     /// Positions by hash, so that a frequent term is held once.
-    recent: Box<[u32; RECENT_SLOTS]>,
+    recent: Box<[Probe; RECENT_SLOTS]>,
 }
 
 impl Default for TermBatch {
     fn default() -> Self {
-        Self { records: String::new(), bounds: vec![0], hashes: Vec::new(), recent: Box::new([0; _]) }
+        Self {
+            records: String::new(),
+            bounds: vec![0],
+            hashes: Vec::new(),
+            recent: Box::new([Probe::default(); _]),
+        }
     }
 }
 
@@ -37,19 +43,20 @@ impl TermBatch {
     /// Adds `term`, and gives its position in the result of [`Dictionary::intern_batch`].
     #[inline]
     pub(crate) fn push(&mut self, term: Term<'_>) -> Result<u32> {
-        check_size(term)?;
-        let start = self.records.len();
-        record::encode(term, &mut self.records);
-        let hash = TermHash::of(&self.records[start..]);
+        let parts = Parts::of(term);
+        check_size(parts)?;
+        let hash = TermHash::of(parts);
         let slot = hash.key as usize % RECENT_SLOTS;
         let earlier = self.recent[slot];
-        if self.hashes.get(earlier as usize) == Some(&hash) && self.record(earlier) == &self.records[start..]
+        if earlier.key == hash.key
+            && (earlier.position as usize) < self.hashes.len()
+            && Parts::decode(self.record(earlier.position)) == parts
         {
-            self.records.truncate(start);
-            return Ok(earlier);
+            return Ok(earlier.position);
         }
         let position = self.hashes.len() as u32;
-        self.recent[slot] = position;
+        self.recent[slot] = Probe { key: hash.key, position };
+        parts.encode(&mut self.records);
         self.hashes.push(hash);
         self.bounds.push(u32::try_from(self.records.len()).expect("a batch is interned before it is full"));
         Ok(position)
@@ -83,8 +90,8 @@ impl Dictionary {
     ///
     /// A term whose hash is not in the index is claimed there, then stored, and then the claim is
     /// replaced by the id. Whoever meets another's claim looks again after settling its own, so no
-    /// term is stored twice and no two batches wait for each other. A term whose hash collides with
-    /// another's, about one in 20,000 of 15 million, is numbered after the rest of its batch.
+    /// term is stored twice and no two batches wait for each other. The rare term whose hash is
+    /// another's is numbered after the rest of its batch.
     pub(crate) fn intern_batch(&self, batch: &TermBatch) -> Result<Vec<Id>> {
         let mut ids = vec![DEFERRED; batch.hashes.len()];
         let claims = self.look_up_or_claim(batch, &mut ids);
@@ -99,7 +106,7 @@ impl Dictionary {
                 ids[position] = if id != DEFERRED && batch.record(twin) == record {
                     ids[twin as usize]
                 } else {
-                    self.intern_record(record, batch.hashes[position])?
+                    self.intern_parts(Parts::decode(record), batch.hashes[position])?
                 };
             }
         }
@@ -121,6 +128,9 @@ impl Dictionary {
                 continue;
             }
             let mut table = shards[shard].write();
+            prefetch(
+                probes.iter().map(|probe| table.get(spread(probe.key), |_| true).map_or(0, |entry| entry.0)),
+            );
             for &probe @ Probe { key, position } in probes {
                 let entry = table.get(spread(key), |entry| entry.0 == key);
                 ids[position as usize] = match entry.map(|(_, id)| *id.get()) {
@@ -184,6 +194,9 @@ impl Dictionary {
         let shard_of = |probe: &Probe| self.shard_of(batch.hashes[probe.position as usize]);
         for claims in claims.chunk_by(|one, other| shard_of(one) == shard_of(other)) {
             let mut table = self.index.shards()[shard_of(&claims[0])].write();
+            prefetch(
+                claims.iter().map(|probe| table.get(spread(probe.key), |_| true).map_or(0, |entry| entry.0)),
+            );
             for &Probe { key, position } in claims {
                 let is_claim = |entry: &(u32, SharedValue<Id>)| entry.0 == key;
                 if let Some(ids) = ids {
@@ -199,20 +212,25 @@ impl Dictionary {
     /// Defers each matched term that only shares a hash with the stored one.
     fn reject_collisions(&self, batch: &TermBatch, ids: &mut [Id], matched: Vec<u32>) {
         for positions in matched.chunks(COMPARED_AT_ONCE) {
-            let mut places = [("", 0); COMPARED_AT_ONCE];
+            let mut places = [Place::default(); COMPARED_AT_ONCE];
             for (place, &position) in places.iter_mut().zip(positions) {
-                *place = self.arena.locate(ids[position as usize]);
+                *place = self.arena.place(ids[position as usize]);
             }
             let places = &places[..positions.len()];
-            // A prefetch in safe code: no branch depends on these loads, so they all run at once.
-            std::hint::black_box(places.iter().fold(0, |sum, (block, at)| sum ^ block.as_bytes()[*at]));
-            for (&(block, offset), &position) in places.iter().zip(positions) {
-                if !block.as_bytes()[offset..].starts_with(batch.record(position).as_bytes()) {
+            prefetch(places.iter().map(|&place| self.arena.bytes_at(place)[0].into()));
+            for (&place, &position) in places.iter().zip(positions) {
+                if !self.arena.bytes_at(place).starts_with(batch.record(position).as_bytes()) {
                     ids[position as usize] = DEFERRED;
                 }
             }
         }
     }
+}
+
+/// Brings values into the cache. No branch depends on them, so their loads overlap.
+#[inline]
+fn prefetch(values: impl Iterator<Item = u32>) {
+    std::hint::black_box(values.fold(0, |sum, value| sum ^ value));
 }
 
 /// Written without a branch, which would be unpredictable.

@@ -20,6 +20,7 @@ use foldlog_schemes::ID_LIMIT;
 
 use self::arena::Arena;
 pub(crate) use self::batch::TermBatch;
+use self::record::Parts;
 use super::{Id, Term};
 use crate::limits::MAX_TERM_BYTES;
 use crate::{Error, ErrorKind, Result};
@@ -49,22 +50,20 @@ impl Default for Dictionary {
 impl Dictionary {
     /// The id of `term`, which is added if it is new. [`Self::intern_batch`] is faster for many terms.
     pub(crate) fn intern(&self, term: Term<'_>) -> Result<Id> {
-        check_size(term)?;
-        let mut record = String::new();
-        record::encode(term, &mut record);
-        self.intern_record(&record, TermHash::of(&record))
+        let parts = Parts::of(term);
+        check_size(parts)?;
+        self.intern_parts(parts, TermHash::of(parts))
     }
 
     pub(crate) fn find(&self, term: Term<'_>) -> Option<Id> {
-        let mut record = String::new();
-        record::encode(term, &mut record);
-        self.find_record(&record, TermHash::of(&record))
+        let parts = Parts::of(term);
+        self.find_parts(parts, TermHash::of(parts))
     }
 
     /// Panics or gives an arbitrary term if `id` is not from this dictionary.
     #[inline]
     pub(crate) fn term(&self, id: Id) -> Term<'_> {
-        record::decode(self.arena.record(id))
+        Parts::decode(self.arena.record(id)).term()
     }
 
     /// The number of terms. Their ids are `0..len`.
@@ -82,25 +81,24 @@ impl Dictionary {
         hash.shard as usize & (self.index.shards().len() - 1)
     }
 
-    fn holds(&self, id: Id, record: &str) -> bool {
-        id & CLAIMED == 0 && self.arena.record(id).starts_with(record)
+    fn holds(&self, id: Id, parts: Parts<'_>) -> bool {
+        id & CLAIMED == 0 && Parts::decode(self.arena.record(id)) == parts
     }
 
-    fn find_record(&self, record: &str, hash: TermHash) -> Option<Id> {
+    fn find_parts(&self, parts: Parts<'_>, hash: TermHash) -> Option<Id> {
         let table = self.index.shards()[self.shard_of(hash)].read();
-        let entry =
-            table.get(spread(hash.key), |(key, id)| *key == hash.key && self.holds(*id.get(), record));
+        let entry = table.get(spread(hash.key), |(key, id)| *key == hash.key && self.holds(*id.get(), parts));
         entry.map(|(_, id)| *id.get())
     }
 
     /// The caller must hold no claim, since this waits for claims to be settled.
-    fn intern_record(&self, record: &str, hash: TermHash) -> Result<Id> {
-        if let Some(id) = self.find_record(record, hash) {
+    fn intern_parts(&self, parts: Parts<'_>, hash: TermHash) -> Result<Id> {
+        if let Some(id) = self.find_parts(parts, hash) {
             return Ok(id);
         }
         loop {
             let mut table = self.index.shards()[self.shard_of(hash)].write();
-            let may_match = |id: Id| id & CLAIMED != 0 || self.holds(id, record);
+            let may_match = |id: Id| id & CLAIMED != 0 || self.holds(id, parts);
             let entry = table.get(spread(hash.key), |(key, id)| *key == hash.key && may_match(*id.get()));
             match entry.map(|(_, id)| *id.get()) {
                 Some(id) if id & CLAIMED == 0 => return Ok(id),
@@ -109,7 +107,9 @@ impl Dictionary {
                     thread::yield_now();
                 }
                 None => {
-                    let id = self.arena.append(record.to_owned(), &[0]).ok_or_else(too_many_terms)?.start;
+                    let mut record = String::new();
+                    parts.encode(&mut record);
+                    let id = self.arena.append(record, &[0]).ok_or_else(too_many_terms)?.start;
                     table.insert(spread(hash.key), (hash.key, SharedValue::new(id)), |entry| spread(entry.0));
                     return Ok(id);
                 }
@@ -126,12 +126,15 @@ struct TermHash {
 
 impl TermHash {
     #[inline]
-    fn of(record: &str) -> Self {
-        let mut hasher = FixedState::default().build_hasher();
-        hasher.write(record.as_bytes());
+    fn of(parts: Parts<'_>) -> Self {
+        let mut hasher = FixedState::with_seed(u64::from(parts.tag) << 56).build_hasher();
+        hasher.write(parts.first.as_bytes());
+        if let Some(second) = parts.second {
+            hasher.write(second.as_bytes());
+        }
         let hash = hasher.finish();
         // Few distinct hashes make collisions common enough to test.
-        let hash = if cfg!(test) && record.contains("collide") { hash % 3 } else { hash };
+        let hash = if cfg!(test) && parts.first.starts_with("collide") { hash % 3 } else { hash };
         Self { shard: (hash >> 32) as u32, key: hash as u32 }
     }
 }
@@ -143,11 +146,8 @@ fn spread(key: u32) -> u64 {
 }
 
 #[inline]
-fn check_size(term: Term<'_>) -> Result<()> {
-    let bytes = match term {
-        Term::Iri(text) | Term::Blank(text) | Term::String(text) => text.len(),
-        Term::LangString(first, second) | Term::Typed(first, second) => first.len() + second.len(),
-    };
+fn check_size(parts: Parts<'_>) -> Result<()> {
+    let bytes = parts.first.len() + parts.second.map_or(0, str::len);
     if bytes <= MAX_TERM_BYTES { Ok(()) } else { Err(term_too_long(bytes)) }
 }
 

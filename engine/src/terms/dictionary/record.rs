@@ -32,38 +32,60 @@ const COMMON_DATATYPES: [&str; 12] = [
 /// A length takes six bits a byte, lowest first. This bit says that another byte follows.
 const MORE: usize = 64;
 
-#[inline]
-pub(super) fn encode(term: Term<'_>, out: &mut String) {
-    let (tag, first, second) = match term {
-        Term::Iri(iri) => (IRI, iri, None),
-        Term::Blank(label) => (BLANK, label, None),
-        Term::String(text) => (STRING, text, None),
-        Term::LangString(text, language) => (LANG_STRING, text, Some(language)),
-        Term::Typed(lexical, datatype) => {
-            match COMMON_DATATYPES.iter().position(|&known| known == datatype) {
-                Some(index) => (COMMON_TYPED + index as u8, lexical, None),
-                None => (TYPED, lexical, Some(datatype)),
-            }
-        }
-    };
-    push_ascii(tag.into(), out);
-    push_field(first, out);
-    if let Some(second) = second {
-        push_field(second, out);
-    }
+/// A term's tag and fields.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Parts<'a> {
+    pub(super) tag: u8,
+    pub(super) first: &'a str,
+    pub(super) second: Option<&'a str>,
 }
 
-/// The term whose record `text` starts with.
-#[inline]
-pub(super) fn decode(text: &str) -> Term<'_> {
-    let (first, rest) = split_field(&text[1..]);
-    match text.as_bytes()[0] {
-        IRI => Term::Iri(first),
-        BLANK => Term::Blank(first),
-        STRING => Term::String(first),
-        LANG_STRING => Term::LangString(first, split_field(rest).0),
-        TYPED => Term::Typed(first, split_field(rest).0),
-        tag => Term::Typed(first, COMMON_DATATYPES[usize::from(tag - COMMON_TYPED)]),
+impl<'a> Parts<'a> {
+    #[inline]
+    pub(super) fn of(term: Term<'a>) -> Self {
+        let (tag, first, second) = match term {
+            Term::Iri(iri) => (IRI, iri, None),
+            Term::Blank(label) => (BLANK, label, None),
+            Term::String(text) => (STRING, text, None),
+            Term::LangString(text, language) => (LANG_STRING, text, Some(language)),
+            Term::Typed(lexical, datatype) => {
+                match COMMON_DATATYPES.iter().position(|&known| known == datatype) {
+                    Some(index) => (COMMON_TYPED + index as u8, lexical, None),
+                    None => (TYPED, lexical, Some(datatype)),
+                }
+            }
+        };
+        Self { tag, first, second }
+    }
+
+    /// The parts of the record that `text` starts with.
+    #[inline]
+    pub(super) fn decode(text: &'a str) -> Self {
+        let tag = text.as_bytes()[0];
+        let (first, rest) = split_field(&text[1..]);
+        Self { tag, first, second: matches!(tag, LANG_STRING | TYPED).then(|| split_field(rest).0) }
+    }
+
+    #[inline]
+    pub(super) fn encode(self, out: &mut String) {
+        push_ascii(self.tag.into(), out);
+        push_field(self.first, out);
+        if let Some(second) = self.second {
+            push_field(second, out);
+        }
+    }
+
+    #[inline]
+    pub(super) fn term(self) -> Term<'a> {
+        let second = self.second.unwrap_or_default();
+        match self.tag {
+            IRI => Term::Iri(self.first),
+            BLANK => Term::Blank(self.first),
+            STRING => Term::String(self.first),
+            LANG_STRING => Term::LangString(self.first, second),
+            TYPED => Term::Typed(self.first, second),
+            tag => Term::Typed(self.first, COMMON_DATATYPES[usize::from(tag - COMMON_TYPED)]),
+        }
     }
 }
 
