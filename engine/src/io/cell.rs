@@ -32,7 +32,7 @@ fn parse_ntriples_form<'a>(cell: &'a str, scratch: &'a mut String) -> Option<Ter
 }
 
 /// The datatype of a plain number: `42` or `-1.50`, but not `007`, `+1`, `.5` or `1e3`.
-pub(super) fn number_datatype(text: &str) -> Option<&'static str> {
+fn number_datatype(text: &str) -> Option<&'static str> {
     let unsigned = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let (whole, rest) = unsigned.split_at(unsigned.iter().take_while(|byte| byte.is_ascii_digit()).count());
     match (whole, rest) {

@@ -251,6 +251,16 @@ impl Document<'_, '_> {
             let rank = *self.anonymous_nodes.entry(id).or_insert(count);
             return self.parsed.terms.push(Term::Blank(scope.anonymous_label(rank, &mut self.label)));
         }
+        // RDF/XML and JSON-LD allow labels that N-Triples does not.
+        if let Term::Blank(label) = term
+            && (label.ends_with('.') || label.contains(':'))
+        {
+            let digits: String = label.bytes().map(|byte| format!("{byte:02x}")).collect();
+            return self
+                .parsed
+                .terms
+                .push(scope.apply(Term::Blank(&format!("hex·{digits}")), &mut self.label));
+        }
         self.parsed.terms.push(scope.apply(term, &mut self.label))
     }
 }

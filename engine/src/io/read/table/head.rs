@@ -41,7 +41,8 @@ impl TableHead {
         format: Format,
         header: Option<bool>,
     ) -> Result<Self> {
-        let (layout, notes) = sample(chunker, format, header)?;
+        let (layout, mut notes) = sample(chunker, format, header)?;
+        notes.extend(layout.doubt_about_numbers());
         let held_count =
             (layout.titles + usize::from(header.unwrap_or(format == Format::Csv))).min(layout.rows.len());
         let first = layout.rows.get(layout.titles);
@@ -156,16 +157,7 @@ fn sample(chunker: &mut Chunker<'_>, format: Format, header: Option<bool>) -> Re
         let mut notes = Vec::new();
         let mut detected = Layout::detect(&String::from_utf8_lossy(bytes), format, header, &mut notes);
         if !is_all && detected.as_ref().is_ok_and(|layout| !layout.has_enough_rows()) {
-            match chunker.more_than(wanted) {
-                Ok(more) => wanted = more,
-                Err(error) => {
-                    return detected
-                        .ok()
-                        .filter(|it| it.width() > 0 && it.bad_quote.is_none())
-                        .map(|it| (it, notes))
-                        .ok_or(error);
-                }
-            }
+            wanted = chunker.more_than(wanted)?;
             continue;
         }
         if let Ok(layout) = &detected

@@ -2,7 +2,6 @@
 
 use super::scanner::{BadQuote, Field, Scanner};
 use super::{counted, separator_name};
-use crate::io::cell::number_datatype;
 use crate::io::read::chunks::{Fault, line_end};
 use crate::{Error, ErrorKind, Format};
 
@@ -78,12 +77,6 @@ impl Layout {
         if layout.separator != usual {
             notes.push(format!("cells are separated by {}", separator_name(layout.separator)));
         }
-        let mut cells = layout.rows.iter().flat_map(|row| &row.cells);
-        if layout.separator == b';'
-            && let Some(cell) = cells.find(|cell| has_decimal_comma(cell))
-        {
-            notes.push(format!("cells with a decimal comma, such as {cell}, are strings and not numbers"));
-        }
         Ok(layout)
     }
 
@@ -126,7 +119,23 @@ impl Layout {
         self.rows.get(self.titles).map_or(0, |row| row.cells.len())
     }
 
-    /// Whether more rows could change nothing.
+    /// A warning about cells whose author may have meant another value than they are read as.
+    pub(super) fn doubt_about_numbers(&self) -> Option<String> {
+        let cells = || self.rows.iter().flat_map(|row| &row.cells);
+        if let Some(cell) = cells().find(|cell| is_number_in_other_notation(cell)) {
+            return Some(format!(
+                "cells such as {cell} are read as strings; a number is written as 1200 or 1.5"
+            ));
+        }
+        // Where semicolons separate cells, a point often separates thousands.
+        let has_three_places = |cell: &&String| {
+            cell.split_once('.').is_some_and(|(_, places)| places.len() == 3) && cell.parse::<f64>().is_ok()
+        };
+        let cell = cells().find(has_three_places).filter(|_| self.separator == b';')?;
+        Some(format!("the point in cells such as {cell} is read as a decimal point"))
+    }
+
+    /// Whether the rows reach below any titles, or end in an error.
     pub(super) fn has_enough_rows(&self) -> bool {
         self.rows.len() > MAX_TITLE_ROWS + 1 || matches!(self.bad_quote, Some(BadQuote::TextAfter { .. }))
     }
@@ -160,7 +169,10 @@ fn skip_preamble(text: &str, notes: &mut Vec<String>) -> (usize, Option<u8>) {
     (start, separator)
 }
 
-fn has_decimal_comma(cell: &str) -> bool {
-    cell.contains(',')
-        && number_datatype(&cell.replace(['.', ' ', '\u{a0}', '\u{202f}'], "").replace(',', ".")).is_some()
+/// `1,5`, `1 200` and `1e3`, but not `007` or a date.
+fn is_number_in_other_notation(cell: &str) -> bool {
+    let is_digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+    let groups = || cell.trim_start_matches('-').split([',', '.', ' ', '\u{a0}', '\u{202f}']);
+    let is_grouped = cell.contains([',', ' ', '\u{a0}', '\u{202f}']) && groups().all(is_digits);
+    is_grouped || (cell.contains(['e', 'E']) && cell.parse::<f64>().is_ok())
 }

@@ -46,6 +46,15 @@ fn labels_are_shared_on_request_and_anonymous_nodes_never() {
 }
 
 #[test]
+fn labels_from_other_syntaxes_are_valid_in_n_triples() {
+    let xml = RDF_XML.replace(r#"rdf:about="urn:s""#, r#"rdf:nodeID="s.""#);
+    for (format, text) in [(Format::RdfXml, xml), (Format::JsonLd, JSON_LD.replace("u:s", "_:u:s"))] {
+        let lines: String = load(format, &text).unwrap().iter().map(|fact| format!("{fact} .\n")).collect();
+        assert_eq!(load(Format::NTriples, &lines).unwrap().len(), 3);
+    }
+}
+
+#[test]
 fn errors_have_their_place() {
     for (format, text, kind, expected) in [
         (Format::Turtle, TURTLE.replace(":q", "x:q"), ErrorKind::Syntax, "in:3:5"),

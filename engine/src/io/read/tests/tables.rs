@@ -67,6 +67,16 @@ fn a_tsv_file_is_split_only_at_tabs() {
 }
 
 #[test]
+fn numbers_in_other_notations_get_a_note() {
+    let is_doubted = |cell: &str| {
+        let notes = load_table(Format::Csv, None, &format!("a;b\nc;{cell}")).1.notes;
+        notes.iter().any(|note| note.contains(cell))
+    };
+    assert!(["1,5", "-1.200,5", "1 200", "3E+00", "1.200"].into_iter().all(is_doubted));
+    assert!(!["1.5", "007", "2024-01-02", "10.0.0.1", "e5"].into_iter().any(is_doubted));
+}
+
+#[test]
 fn a_file_without_rows_has_the_arity_of_its_header() {
     assert_eq!(load_table(Format::Csv, None, "a,b\n").1.tables[0].arity, Some(2));
     assert_eq!(load_table(Format::Csv, None, "# nothing\n\n").1.tables[0].arity, None);
