@@ -50,10 +50,16 @@ impl Chunk<'_> {
         }
     }
 
+    pub(super) fn row_too_long(&self, offset: usize) -> Error {
+        Error::new(ErrorKind::Limit, format!("a line or row has more than {MAX_ROW_BYTES} bytes"))
+            .at(self.locate(offset))
+            .with_help("look for a quote that is never closed")
+    }
+
     pub(super) fn invalid_utf8(&self, offset: usize) -> Error {
         Error::new(ErrorKind::Syntax, format!("the byte 0x{:02X} is not valid UTF-8", self.bytes[offset]))
             .at(self.locate(offset))
-            .with_help("save the file as UTF-8; if it is in a Windows code page, `iconv -f cp1252 -t utf-8` or the like converts it")
+            .with_help("save the file as UTF-8, or convert its code page as in `iconv -f cp1252 -t utf-8`")
     }
 }
 
@@ -116,20 +122,11 @@ impl<'a> Chunker<'a> {
             let is_last = available.len() < wanted;
             match if is_last && self.failure.is_none() { available.len() } else { cut(available) } {
                 0 if is_last => return self.check_stream().map(|()| None),
-                0 => wanted = self.more_than(wanted)?,
+                0 if wanted >= MAX_ROW_BYTES => return Err(self.pending.row_too_long(0)),
+                0 => wanted *= 2,
                 length => return Ok(Some(self.take(length))),
             }
         }
-    }
-
-    /// Twice as many bytes to look at, unless no row may be so long.
-    pub(super) fn more_than(&self, bytes: usize) -> Result<usize> {
-        if bytes < MAX_ROW_BYTES {
-            return Ok(2 * bytes);
-        }
-        Err(Error::new(ErrorKind::Limit, format!("a line or row has more than {MAX_ROW_BYTES} bytes"))
-            .at(self.pending.locate(0))
-            .with_help("look for a quote that is never closed"))
     }
 
     /// At least `wanted` bytes that have not been handed out, or all that are left.

@@ -152,7 +152,10 @@ fn parse_strictly(line: &str, format: Format) -> Result<Option<oxrdf::Quad>, Fau
     };
     quads.map(|mut quads| quads.pop()).map_err(|cause: oxttl::TurtleSyntaxError| {
         let error = Error::new(ErrorKind::Syntax, cause.message().replace("end of file", "end of line"))
-            .with_help("a line holds one triple with full IRIs, as in `<http://a.org/s> <http://a.org/p> \"o\" .`; prefixes and relative IRIs need a .ttl file");
+            .with_help(
+                "a line holds one triple with full IRIs, as in `<http://a.org/s> <http://a.org/p> \"o\" .`; \
+                 prefixes and relative IRIs need a .ttl file",
+            );
         Fault { offset: line.len().min(cause.location().start.offset as usize), error }
     })
 }

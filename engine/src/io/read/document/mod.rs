@@ -143,7 +143,8 @@ impl Document<'_, '_> {
                 Some(Err(RdfXmlParseError::Io(cause))) => return Err(self.stream_error(&cause)),
                 Some(Err(cause)) if !self.feed.borrow().is_beyond(offset) => {
                     let error = Error::new(ErrorKind::Syntax, cause.to_string()).with_help(
-                        "this file is read as RDF/XML; OWL/XML, functional syntax and Manchester syntax need converting, and Turtle needs the extension .ttl",
+                        "this file is read as RDF/XML; OWL/XML, functional syntax and Manchester syntax \
+                         need converting, and Turtle needs the extension .ttl",
                     );
                     let feed = self.feed.borrow();
                     return Err(match feed.locate(offset.saturating_sub(1)) {

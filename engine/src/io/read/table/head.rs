@@ -8,7 +8,7 @@ use super::{Shape, term_of, wrong_width};
 use crate::io::read::LoadedTable;
 use crate::io::read::chunks::{Chunker, Fault, whole_lines};
 use crate::io::read::sources::Source;
-use crate::limits::MAX_ARITY;
+use crate::limits::{MAX_ARITY, MAX_ROW_BYTES};
 use crate::terms::{Dictionary, Id};
 use crate::{Error, ErrorKind, Format, Location, Result, Term};
 
@@ -156,8 +156,11 @@ fn sample(chunker: &mut Chunker<'_>, format: Format, header: Option<bool>) -> Re
         let valid_length = std::str::from_utf8(bytes).map_or_else(|error| error.valid_up_to(), str::len);
         let mut notes = Vec::new();
         let mut detected = Layout::detect(&String::from_utf8_lossy(bytes), format, header, &mut notes);
-        if !is_all && detected.as_ref().is_ok_and(|layout| !layout.has_enough_rows()) {
-            wanted = chunker.more_than(wanted)?;
+        if !is_all
+            && wanted < MAX_ROW_BYTES
+            && detected.as_ref().is_ok_and(|layout| !layout.has_enough_rows())
+        {
+            wanted *= 2;
             continue;
         }
         if let Ok(layout) = &detected
@@ -173,6 +176,9 @@ fn sample(chunker: &mut Chunker<'_>, format: Format, header: Option<bool>) -> Re
         }
         let detected = detected.map_err(|Fault { offset, error }| error.at(sample.locate(offset)));
         if first_row_end.is_none() {
+            if !is_all && detected.is_ok() {
+                return Err(sample.row_too_long(bytes.len()));
+            }
             chunker.check_stream()?;
         }
         return Ok((detected?, notes));

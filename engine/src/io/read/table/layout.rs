@@ -50,7 +50,10 @@ impl Layout {
             // One column of text with commas is as likely, and it is what an export would mean.
             notes.extend(candidates.iter().find(|it| it.is_regular()).map(|other| {
                 let (name, character) = (separator_name(other.separator), char::from(other.separator));
-                format!("read as one column, since it has no tabs; to split it at {name}, add the first line sep={character}")
+                format!(
+                    "read as one column, since it has no tabs; \
+                     to split it at {name}, add the first line sep={character}"
+                )
             }));
             return Ok(layout);
         }

@@ -61,7 +61,8 @@ fn wrong_width(width: usize, shape: Shape) -> Error {
     );
     let separator = separator_name(shape.separator);
     Error::new(ErrorKind::Syntax, message).with_help(format!(
-        "cells are separated by {separator} here; quote a cell that holds one, and start a title or comment above the table with #"
+        "cells are separated by {separator} here; quote a cell that holds one, \
+         and start a title or comment above the table with #"
     ))
 }
 
