@@ -1,3 +1,5 @@
+use super::shard::Shard;
+use super::sharding::Sharding;
 use super::slot::{self, Slot};
 use crate::Id;
 use crate::set::{IdSet, Row};
@@ -11,6 +13,7 @@ pub struct Batch {
     /// Each row's key, followed by its slot.
     pub(super) cells: Vec<u32>,
     pub(super) sets: Vec<IdSet>,
+    rows: usize,
     facts: u64,
 }
 
@@ -23,7 +26,8 @@ impl Batch {
     /// A batch of the facts that stand end to end in `tuples`.
     pub fn from_tuples(arity: usize, tuples: Vec<Id>) -> Self {
         assert!(arity > 0 && tuples.len().is_multiple_of(arity), "the tuples must be whole");
-        Self { key_len: arity - 1, facts: (tuples.len() / arity) as u64, cells: tuples, sets: Vec::new() }
+        let rows = tuples.len() / arity;
+        Self { key_len: arity - 1, rows, facts: rows as u64, cells: tuples, sets: Vec::new() }
     }
 
     /// Adds one fact.
@@ -55,6 +59,7 @@ impl Batch {
     #[inline]
     fn push_slot(&mut self, key: &[Id], slot: Slot) {
         debug_assert_eq!(key.len(), self.key_len);
+        self.rows += 1;
         match *key {
             [only] => self.cells.extend_from_slice(&[only, slot]),
             _ => {
@@ -72,6 +77,19 @@ impl Batch {
     /// Whether the batch holds no fact.
     pub fn is_empty(&self) -> bool {
         self.facts == 0
+    }
+
+    /// The number of rows, counting each time that a key occurs.
+    #[inline]
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// Unites the rows that have the same key.
+    pub fn compact(&mut self) {
+        let (key_len, sharding) = (self.key_len, Sharding::default());
+        let united = Shard::build(std::mem::replace(self, Self::new(key_len + 1)), sharding, None);
+        united.drain(sharding, 0, key_len, |key, values| self.push_set(key, values));
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&[Id], Row<'_>)> {
@@ -98,6 +116,7 @@ impl Batch {
             *self = other;
         } else if other.sets.is_empty() {
             self.cells.extend_from_slice(&other.cells);
+            self.rows += other.rows;
             self.facts += other.facts;
         } else {
             other.distribute(std::slice::from_mut(self), |_| 0);

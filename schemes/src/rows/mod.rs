@@ -39,7 +39,7 @@ impl Rows {
             batches.into_iter().for_each(|batch| joined.append(batch));
             joined
         };
-        let rows = batches.iter().map(|batch| (batch.cells.len() / (key_len + 1)) as u64).sum();
+        let rows = batches.iter().map(|batch| batch.rows() as u64).sum();
         let work = Self::work(rows, batches.iter().map(Batch::len).sum());
         let (sharding, shards) = if key_len == 0 || !cutoffs.is_large(work) {
             (Sharding::default(), vec![Shard::build(join(batches), Sharding::default(), known)])
