@@ -1,14 +1,45 @@
 //! A parallel Datalog and RDF reasoner that keeps closures and unions compressed.
+//!
+//! A [`Store`] takes rules and facts, derives all that they imply, and then counts or lists the result.
+//!
+//! ```
+//! use foldlog::{Format, Input, Options, Store, Term};
+//!
+//! let rules = "path(X, Y) :- edge(X, Y) .
+//!              path(X, Z) :- path(X, Y), path(Y, Z) .";
+//! let mut store = Store::new(Options::default())?;
+//! store.load(&[
+//!     Input::text(Format::Rules, "rules", rules),
+//!     Input::text(Format::Tsv, "edge", "a\tb\nb\tc\n"),
+//! ])?;
+//! store.materialise()?;
+//! let path = store.predicate("path")?;
+//! assert_eq!(store.count(path), 3);
+//!
+//! // Later facts cost only what they change.
+//! store.add(&[Input::text(Format::Rules, "more", "edge(c, d) .")])?;
+//! let mut reached: Vec<Term> =
+//!     store.matching(path, &[Some(Term::String("b")), None])?.map(|fact| fact[1]).collect();
+//! reached.sort();
+//! assert_eq!(reached, [Term::String("c"), Term::String("d")]);
+//! # Ok::<(), foldlog::Error>(())
+//! ```
 
 mod condition;
 mod error;
+mod eval;
 mod io;
 mod limits;
+mod plan;
+mod program;
+mod store;
 mod syntax;
 mod terms;
 
 pub use error::{Error, ErrorKind, Location, Result};
 pub use io::format::Format;
 pub use io::input::Input;
-pub use io::write::Written;
+pub use io::write::{AtomicFile, OutputFile, Written};
+pub use plan::{Mode, Scheme};
+pub use store::{Facts, Options, Predicate, PredicateStatistics, Progress, Statistics, Store, WriteOptions};
 pub use terms::Term;

@@ -12,3 +12,5 @@ pub(crate) const MAX_NESTING: usize = 128;
 pub(crate) const MAX_TERM_BYTES: usize = 16 << 20;
 /// Bytes in one line of N-Triples or one row of a table.
 pub(crate) const MAX_ROW_BYTES: usize = 128 << 20;
+/// Worker threads.
+pub(crate) const MAX_THREADS: usize = 4096;

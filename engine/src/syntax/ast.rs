@@ -53,9 +53,7 @@ pub(crate) struct Rule {
     pub(crate) conditions: Vec<Condition>,
     /// By [`Variable`], as first written: `?x`, `X` or `_`.
     pub(crate) variable_names: Vec<String>,
-    /// From the first head atom to the final dot.
-    pub(crate) span: Span,
-    /// The line on which `span` starts, from 1.
+    /// The line on which the rule starts, from 1.
     pub(crate) line: u64,
 }
 

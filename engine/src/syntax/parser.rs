@@ -129,7 +129,6 @@ impl<'a> Parser<'a, '_> {
             body,
             conditions,
             variable_names: self.variables.iter().map(|token| token.text.to_owned()).collect(),
-            span: self.cursor.span_from(start),
             line,
         })
     }

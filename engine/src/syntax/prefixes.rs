@@ -83,6 +83,11 @@ impl Prefixes {
         })
     }
 
+    /// The names that stand for one namespace, with it.
+    pub(crate) fn unambiguous(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().filter_map(|(name, binding)| Some((name.as_str(), binding.namespace().ok()?)))
+    }
+
     /// `iri` as a prefixed name that reads back, by the longest namespace and then the shortest prefix.
     pub(crate) fn abbreviate(&self, iri: &str) -> Option<String> {
         let candidates = self.0.iter().filter_map(|(name, binding)| {

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
+/// A file that appears whole or not at all.
+///
 /// Bytes go to a temporary file beside the target, which a drop removes and a commit renames.
 /// A FIFO or a device cannot be replaced, and is written directly.
-pub(crate) struct AtomicFile {
+pub struct AtomicFile {
     path: PathBuf,
     /// Opened by the first write, so that a process killed before then leaves nothing behind.
     open: Option<OpenFile>,
@@ -22,7 +24,11 @@ struct OpenFile {
 
 impl AtomicFile {
     /// Checks that `path` can be written, and leaves it as it is.
-    pub(crate) fn create(path: &Path) -> io::Result<Self> {
+    ///
+    /// # Errors
+    ///
+    /// If it cannot.
+    pub fn create(path: &Path) -> io::Result<Self> {
         // Opening a FIFO would wait for its reader, and closing it would end the reader's input.
         if !is_stream(path) {
             OpenFile::temporary(path)?;
@@ -30,7 +36,12 @@ impl AtomicFile {
         Ok(Self { path: path.to_owned(), open: None })
     }
 
-    pub(crate) fn commit(mut self) -> io::Result<()> {
+    /// Puts what was written in place of the target.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be synced or renamed. The target is then as it was.
+    pub fn commit(mut self) -> io::Result<()> {
         let OpenFile { file, rename } = self.open.take().map_or_else(|| OpenFile::new(&self.path), Ok)?;
         if let Some((temporary, target)) = rename {
             file.sync_all()?;

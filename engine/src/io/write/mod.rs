@@ -15,7 +15,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use output_file::OutputFile;
+pub use atomic_file::AtomicFile;
+pub use output_file::OutputFile;
 pub(crate) use rdf::RdfWriter;
 pub(crate) use sort::Sort;
 pub(crate) use table::TableWriter;

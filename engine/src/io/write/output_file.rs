@@ -10,8 +10,8 @@ use super::atomic_file::AtomicFile;
 use crate::io::format::{Compression, FileKind, Format};
 use crate::{Error, ErrorKind, Result};
 
-/// Dropping it without a [`commit`](Self::commit) leaves the target as it was.
-pub(crate) struct OutputFile {
+/// A file for [`Store::export`](crate::Store::export). Dropping it leaves the target as it was.
+pub struct OutputFile {
     path: PathBuf,
     format: Format,
     encoder: Encoder,
@@ -26,7 +26,11 @@ enum Encoder {
 
 impl OutputFile {
     /// Checks the name and the place, but writes nothing yet. Call it before any long work.
-    pub(crate) fn create(path: &Path) -> Result<Self> {
+    ///
+    /// # Errors
+    ///
+    /// If the extension names no format for facts, or the folder cannot be written to.
+    pub fn create(path: &Path) -> Result<Self> {
         let FileKind { format, compression, .. } = FileKind::of(path)?;
         if format == Format::Rules {
             let message = format!("cannot write facts to {}, which names a rule file", path.display());

@@ -105,7 +105,6 @@ fn rules_know_their_places_and_variables() {
     };
     assert_eq!([first.line, second.line, third.line], [4, 5, 6]);
     assert_eq!(first.variable_names, ["X", "_", "?y"]);
-    assert_eq!(source.slice(second.span), "r :- p(_) .");
     let location = source.locate(first.body[1].span());
     assert_eq!(location.to_string(), "p.dlog:5:12");
     assert_eq!(location.source_line.unwrap(), "  é(X, _), p(?y) . r :- p(_) .");

@@ -1,0 +1,176 @@
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use foldlog::{Input, Mode, Options};
+
+const EXAMPLES: &str = "\
+Examples:
+  foldlog run rules.dlog data.ttl --count skos:broaderTransitive
+  foldlog run closure.dlog edge=graph.tsv.gz --print path | head
+  foldlog run rules.dlog data/ --add news.nt --derived-only --output derived.nt.zst";
+
+/// A parallel Datalog and RDF reasoner that keeps closures and unions compressed.
+#[derive(Debug, Parser)]
+#[command(name = "foldlog", version, after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Derive all that the rules imply, then count, print or export it
+    #[command(after_help = EXAMPLES)]
+    Run(RunArguments),
+    /// Show each predicate's scheme and why, the strata, and the join orders
+    Plan(StoreArguments),
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct StoreArguments {
+    /// A file, a folder of files, or NAME=FILE for a table
+    ///
+    /// The extension gives the kind: rules (.dlog .dl), RDF (.nt .ttl .nq .trig .rdf .owl .jsonld) or a
+    /// table named after its file (.tsv .csv .facts .txt). It may be followed by .gz, .bz2 or .zst.
+    #[arg(value_name = "INPUT", required = true, value_parser = input_parser())]
+    pub(crate) inputs: Vec<Input>,
+
+    /// How facts are stored; all modes give the same facts
+    #[arg(long, value_enum, default_value_t = ModeName::MultiScheme, overrides_with = "mode")]
+    mode: ModeName,
+
+    /// Worker threads [default: every core that the process may use]
+    #[arg(long, value_name = "N", overrides_with = "threads")]
+    threads: Option<NonZeroUsize>,
+
+    /// Define a prefix for PRED, and for rule files that do not declare it
+    #[arg(long, value_name = "NAME=IRI", value_parser = parse_prefix)]
+    prefix: Vec<(String, String)>,
+
+    /// Let a blank node label mean the same node in all files
+    #[arg(long)]
+    shared_blank_nodes: bool,
+
+    /// Skip the first row of every table
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+
+    /// Read the first row of every table as data
+    #[arg(long)]
+    no_header: bool,
+
+    /// Show no progress and no summary
+    #[arg(long, short)]
+    pub(crate) quiet: bool,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct RunArguments {
+    #[command(flatten)]
+    pub(crate) store: StoreArguments,
+
+    /// Add an input after the first materialisation, incrementally; steps run in the order typed
+    #[arg(long, value_name = "INPUT", value_parser = input_parser())]
+    pub(crate) add: Vec<Input>,
+
+    /// Print PRED and its number of facts; PRED is a plain name, a prefixed name or an <iri>
+    #[arg(long, value_name = "PRED", help_heading = "Results")]
+    pub(crate) count: Vec<String>,
+
+    /// Print the facts of PRED as TSV; with several, each row starts with its PRED
+    #[arg(long, value_name = "PRED", help_heading = "Results")]
+    pub(crate) print: Vec<String>,
+
+    /// Write every triple, or the facts of PRED, in the format of the file's extension
+    #[arg(long, value_name = "[PRED=]FILE", value_parser = output_parser(), help_heading = "Results")]
+    pub(crate) output: Vec<Output>,
+
+    /// Leave the given facts out of --print and --output
+    #[arg(long, help_heading = "Results")]
+    pub(crate) derived_only: bool,
+
+    /// Print and write in byte order, so that two runs can be compared
+    #[arg(long, help_heading = "Results")]
+    pub(crate) sort: bool,
+
+    /// Write sizes and times as JSON
+    #[arg(long, value_name = "FILE.json", help_heading = "Results")]
+    pub(crate) report: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum ModeName {
+    /// Keep closures and unions compressed
+    MultiScheme,
+    /// Plain tables, with transitive rules evaluated linearly
+    TcModule,
+    /// Seminaive evaluation on plain tables
+    Standard,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Output {
+    pub(crate) predicate: Option<String>,
+    pub(crate) path: PathBuf,
+}
+
+impl StoreArguments {
+    pub(crate) fn options(&self) -> Options {
+        let mode = match self.mode {
+            ModeName::MultiScheme => Mode::MultiScheme,
+            ModeName::TcModule => Mode::TcModule,
+            ModeName::Standard => Mode::Standard,
+        };
+        let options = Options::default().mode(mode).threads(self.threads.map_or(0, NonZeroUsize::get));
+        let options = if self.header || self.no_header { options.header(self.header) } else { options };
+        let options = options.shared_blank_nodes(self.shared_blank_nodes);
+        self.prefix.iter().fold(options, |options, (name, iri)| options.prefix(name, iri))
+    }
+}
+
+fn parse_prefix(text: &str) -> Result<(String, String), &'static str> {
+    let (name, iri) = text.split_once('=').ok_or("expected NAME=IRI, as in ex=http://example.org/")?;
+    Ok((name.to_owned(), iri.to_owned()))
+}
+
+/// Splits `NAME=FILE`. An IRI may hold `=`, and so may a folder, as in `out/year=2024/facts.nt`.
+fn split_name(argument: &Path) -> Option<(&str, &str)> {
+    let text = argument.to_str()?;
+    let after_iri = if text.starts_with('<') { text.find('>')? } else { 0 };
+    let equals = after_iri + text[after_iri..].find('=')?;
+    let has_only_arity = |(_, arity): (&str, &str)| arity.parse::<u8>().is_ok();
+    let is_name = equals > 0 && text[after_iri..equals].split_once('/').is_none_or(has_only_arity);
+    is_name.then(|| (&text[..equals], &text[equals + 1..]))
+}
+
+fn input_parser() -> impl TypedValueParser<Value = Input> {
+    OsStringValueParser::new().map(PathBuf::from).map(|path| match split_name(&path) {
+        Some((name, file)) if !path.exists() => Input::table(name, file),
+        _ => Input::path(path),
+    })
+}
+
+fn output_parser() -> impl TypedValueParser<Value = Output> {
+    OsStringValueParser::new().map(PathBuf::from).map(|path| match split_name(&path) {
+        Some((name, file)) => Output { predicate: Some(name.to_owned()), path: file.into() },
+        None => Output { predicate: None, path },
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_ends_at_the_first_equals_sign_outside_an_iri() {
+        let split = |text| split_name(Path::new(text));
+        assert_eq!(split("edge=data/a=b.tsv"), Some(("edge", "data/a=b.tsv")));
+        assert_eq!(split("<http://e.org/?a=b>=p.tsv"), Some(("<http://e.org/?a=b>", "p.tsv")));
+        assert_eq!(split("ex:p/2=p.tsv"), Some(("ex:p/2", "p.tsv")));
+        assert_eq!(split("out/year=2024/facts.nt"), None);
+        assert_eq!(split("./a=b.nt"), None);
+        assert_eq!(split("facts.nt"), None);
+    }
+}

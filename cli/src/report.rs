@@ -1,0 +1,96 @@
+//! The figures of a run, as `--report` writes them.
+
+use foldlog::{Statistics, Store};
+use serde::Serialize;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Report {
+    pub(crate) mode: String,
+    pub(crate) threads: usize,
+    pub(crate) facts: FactCounts,
+    pub(crate) terms: u64,
+    pub(crate) seconds: Seconds,
+    pub(crate) memory: Memory,
+    pub(crate) predicates: Vec<PredicateReport>,
+    pub(crate) updates: Vec<Update>,
+    /// The format has a place for queries, and a run has none.
+    queries: [(); 0],
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct FactCounts {
+    pub(crate) explicit: u64,
+    pub(crate) total: u64,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub(crate) struct Seconds {
+    pub(crate) load: f64,
+    /// The first materialisation, without the updates.
+    pub(crate) reason: f64,
+    /// Counting, printing and exporting.
+    pub(crate) output: f64,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Memory {
+    /// None where the system does not tell.
+    pub(crate) peak_bytes: Option<u64>,
+    pub(crate) static_bytes: u64,
+    dictionary_bytes: u64,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct PredicateReport {
+    name: String,
+    #[serde(skip)]
+    pub(crate) short_name: String,
+    arity: usize,
+    pub(crate) scheme: String,
+    explicit: u64,
+    pub(crate) facts: u64,
+    pub(crate) bytes: u64,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Update {
+    /// Reading the input and reasoning over it.
+    pub(crate) seconds: f64,
+    pub(crate) added: u64,
+    pub(crate) removed: u64,
+}
+
+impl Report {
+    pub(crate) fn new(store: &Store, statistics: Statistics, seconds: Seconds, updates: Vec<Update>) -> Self {
+        let predicates = statistics.predicates.into_iter().map(|predicate| PredicateReport {
+            name: predicate.name,
+            short_name: predicate.short_name,
+            arity: predicate.predicate.arity(),
+            scheme: predicate.scheme.to_string(),
+            explicit: predicate.given_facts,
+            facts: predicate.facts,
+            bytes: predicate.bytes,
+        });
+        Self {
+            mode: store.mode().to_string(),
+            threads: store.threads(),
+            facts: FactCounts { explicit: statistics.given_facts, total: statistics.facts },
+            terms: statistics.terms,
+            seconds,
+            memory: Memory {
+                peak_bytes: peak_resident_bytes(),
+                static_bytes: statistics.dictionary_bytes + statistics.table_bytes,
+                dictionary_bytes: statistics.dictionary_bytes,
+            },
+            predicates: predicates.collect(),
+            updates,
+            queries: [],
+        }
+    }
+}
+
+fn peak_resident_bytes() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim().strip_suffix("kB")?;
+    Some(kibibytes.trim().parse::<u64>().ok()? * 1024)
+}

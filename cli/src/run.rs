@@ -1,0 +1,158 @@
+//! The `run` and `plan` commands.
+
+use std::io::{self, Write};
+use std::mem::ManuallyDrop;
+use std::path::Path;
+use std::time::Instant;
+
+use foldlog::{AtomicFile, OutputFile, Predicate, Store, WriteOptions};
+
+use crate::arguments::{RunArguments, StoreArguments};
+use crate::failure::Failure;
+use crate::progress::Bar;
+use crate::report::{Report, Seconds, Update};
+use crate::summary::Summary;
+use crate::tell;
+
+/// The store is never dropped: the process ends next, and frees gigabytes faster than it could.
+fn load(arguments: &StoreArguments, bar: &Bar) -> Result<ManuallyDrop<Store>, Failure> {
+    let mut store = ManuallyDrop::new(Store::new(bar.follow(arguments.options()))?);
+    bar.during("loading", || store.load(&arguments.inputs))?;
+    Ok(store)
+}
+
+pub(crate) fn plan(arguments: &StoreArguments) -> Result<(), Failure> {
+    let bar = Bar::new(arguments.quiet);
+    let mut store = load(arguments, &bar)?;
+    let plan = bar.during("planning", || store.explain())?;
+    tell_remarks(&store, arguments.quiet);
+    io::stdout().write_all(plan.as_bytes()).map_err(Failure::Stdout)
+}
+
+pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
+    // Whatever can be refused is refused before the long work.
+    let files =
+        arguments.output.iter().map(|output| OutputFile::create(&output.path)).collect::<Result<_, _>>()?;
+    let open_report =
+        |path: &Path| AtomicFile::create(path).map_err(|cause| Failure::Report(path.to_owned(), cause));
+    let report_file = arguments.report.as_deref().map(open_report).transpose()?;
+    let is_measured = report_file.is_some() || !arguments.store.quiet;
+
+    let (bar, mut seconds) = (Bar::new(arguments.store.quiet), Seconds::default());
+    let mut store = timed(&mut seconds.load, || load(&arguments.store, &bar))?;
+    if arguments.add.is_empty() {
+        Wanted::resolve(&store, arguments)?;
+    }
+    timed(&mut seconds.reason, || bar.during("reasoning", || store.materialise()))?;
+    let mut updates = Vec::new();
+    for input in &arguments.add {
+        let total =
+            |store: &Store| if is_measured { bar.during("counting", || store.statistics().facts) } else { 0 };
+        let (before, mut seconds) = (total(&store), 0.0);
+        timed(&mut seconds, || bar.during("adding", || store.add(std::slice::from_ref(input))))?;
+        updates.push(Update { seconds, added: total(&store) - before, removed: 0 });
+    }
+    tell_remarks(&store, arguments.store.quiet);
+
+    let wanted = Wanted::resolve(&store, arguments)?;
+    let options = WriteOptions::default().sorted(arguments.sort).derived_only(arguments.derived_only);
+    timed(&mut seconds.output, || wanted.export(&store, files, options, &bar))?;
+    // A reader that leaves early has no say over the files, so the report is still written.
+    let printed = timed(&mut seconds.output, || wanted.print(&store, options, &bar));
+    let has_report_to_write = report_file.is_some() && printed.as_ref().is_err_and(Failure::is_closed_stdout);
+    if (printed.is_ok() && is_measured) || has_report_to_write {
+        let statistics = timed(&mut seconds.output, || bar.during("counting", || store.statistics()));
+        let report = Report::new(&store, statistics, seconds, updates);
+        if let Some((file, path)) = report_file.zip(arguments.report.clone()) {
+            write_report(&report, file).map_err(|cause| Failure::Report(path, cause))?;
+        }
+        if printed.is_ok() && !arguments.store.quiet {
+            tell(Summary(&report));
+        }
+    }
+    printed
+}
+
+/// Adds the time that `work` takes to `seconds`.
+fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
+    let start = Instant::now();
+    let result = work();
+    *seconds += start.elapsed().as_secs_f64();
+    result
+}
+
+fn tell_remarks(store: &Store, is_quiet: bool) {
+    store.notes().iter().filter(|_| !is_quiet).for_each(|note| tell(format_args!("note: {note}")));
+    store.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+fn write_report(report: &Report, mut file: AtomicFile) -> io::Result<()> {
+    file.write_all((serde_json::to_string_pretty(report)? + "\n").as_bytes())?;
+    file.commit()
+}
+
+/// The predicates that the options name, with their names as typed.
+struct Wanted<'a> {
+    counted: Vec<(&'a str, Predicate)>,
+    printed: Vec<(&'a str, Predicate)>,
+    exported: Vec<(&'a Path, Option<Predicate>)>,
+}
+
+impl<'a> Wanted<'a> {
+    fn resolve(store: &Store, arguments: &'a RunArguments) -> foldlog::Result<Self> {
+        let resolve = |names: &'a [String]| {
+            names
+                .iter()
+                .map(|name| Ok((name.as_str(), store.predicate(name)?)))
+                .collect::<foldlog::Result<_>>()
+        };
+        let exported = arguments.output.iter().map(|output| {
+            Ok((
+                output.path.as_path(),
+                output.predicate.as_ref().map(|name| store.predicate(name)).transpose()?,
+            ))
+        });
+        Ok(Self {
+            counted: resolve(&arguments.count)?,
+            printed: resolve(&arguments.print)?,
+            exported: exported.collect::<foldlog::Result<_>>()?,
+        })
+    }
+
+    fn export(
+        &self,
+        store: &Store,
+        files: Vec<OutputFile>,
+        options: WriteOptions,
+        bar: &Bar,
+    ) -> foldlog::Result<()> {
+        for (&(path, predicate), file) in self.exported.iter().zip(files) {
+            let path = path.display();
+            let written = bar.during(format!("writing {path}"), || store.export(predicate, file, options))?;
+            if written.left_out > 0 {
+                let count = written.left_out;
+                tell(format_args!(
+                    "warning: {path} leaves out triples that RDF forbids, as with a literal subject: {count}"
+                ));
+            } else if written.facts == 0 && predicate.is_none() {
+                tell(format_args!(
+                    "warning: there are no triples for {path}; to write a table, use `--output PRED=FILE`"
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn print(&self, store: &Store, options: WriteOptions, bar: &Bar) -> Result<(), Failure> {
+        let mut out = io::stdout().lock();
+        for &(name, predicate) in &self.counted {
+            let count = bar.during(format!("counting {name}"), || store.count(predicate));
+            writeln!(out, "{name}\t{count}").map_err(Failure::Stdout)?;
+        }
+        let label = |name| (self.printed.len() > 1).then_some(name);
+        let labelled: Vec<_> =
+            self.printed.iter().map(|&(name, predicate)| (label(name), predicate)).collect();
+        store.print(&labelled, &mut out, options).map_err(Failure::Print)?;
+        out.flush().map_err(Failure::Stdout)
+    }
+}

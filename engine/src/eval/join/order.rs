@@ -1,0 +1,353 @@
+//! Chooses the order of a join's variables: greedily at first, then by branch and bound.
+
+use foldlog_schemes::Access;
+use smallvec::SmallVec;
+
+use super::estimate::{AtomSize, uniting_work};
+use super::{Action, Join, Probe, Step, Tests};
+use crate::plan::JoinRule;
+use crate::program::variables;
+use crate::syntax::{Argument, Variable};
+
+/// The steps that may be tried for a better order, once there is one.
+const SEARCH_BUDGET: usize = 400;
+
+// Work, in units of about one id added to an accumulator.
+const LOOKUP: f64 = 4.0;
+const LOOP_TURN: f64 = 4.0;
+const EMITTED_ROW: f64 = 40.0;
+
+/// The cheapest join found for `rule`. `index_work` prices the index behind an atom's access.
+pub(crate) fn choose_order(
+    rule: &JoinRule,
+    sizes: &[AtomSize],
+    index_work: &dyn Fn(usize, &Access) -> f64,
+) -> Join {
+    let count = rule.origin.variable_names.len();
+    let conditions: Vec<Vec<Variable>> =
+        rule.conditions.iter().map(|condition| condition.variables().collect()).collect();
+    let (mut occurrences, mut atoms) = (vec![0; count], vec![SmallVec::new(); count]);
+    for (position, atom) in rule.body.iter().enumerate() {
+        for variable in variables(&atom.arguments) {
+            occurrences[variable as usize] += 1;
+            if atoms[variable as usize].last() != Some(&position) {
+                atoms[variable as usize].push(position);
+            }
+        }
+    }
+    for variable in variables(&rule.head.arguments).chain(conditions.iter().flatten().copied()) {
+        occurrences[variable as usize] += 1;
+    }
+    let states =
+        occurrences.iter().map(|&times| if times > 1 { State::Free } else { State::Wildcard }).collect();
+    let mut search = Search {
+        rule,
+        sizes,
+        index_work,
+        conditions,
+        atoms,
+        states,
+        join: Join::default(),
+        estimates: Vec::new(),
+        best: None,
+        budget: SEARCH_BUDGET,
+    };
+    let mut probes = Vec::new();
+    search.join.preconditions = search.tests(0..rule.body.len(), None, 1.0, &mut probes);
+    search.join.probes = probes;
+    search.extend(0.0);
+    search.best.expect("the first descent is never cut off").1
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    /// It occurs once, so an index projects it away and no step binds it.
+    Wildcard,
+    Free,
+    Bound,
+}
+
+#[derive(Clone, Copy)]
+struct Estimate {
+    /// How often the step runs.
+    runs: f64,
+    /// The values that it finds each time.
+    values: f64,
+    work: f64,
+    /// Building indexes, which is not part of the join's own work.
+    setup: f64,
+}
+
+struct Candidate {
+    step: Step,
+    /// What the step before must do with its values.
+    action_before: Action,
+    probes: Vec<Probe>,
+    estimate: Estimate,
+}
+
+struct Search<'a> {
+    rule: &'a JoinRule,
+    sizes: &'a [AtomSize],
+    index_work: &'a dyn Fn(usize, &Access) -> f64,
+    /// The variables of each condition.
+    conditions: Vec<Vec<Variable>>,
+    /// The atoms of each variable.
+    atoms: Vec<SmallVec<[usize; 4]>>,
+    states: Vec<State>,
+    /// The steps so far, and their estimates.
+    join: Join,
+    estimates: Vec<Estimate>,
+    best: Option<(f64, Join)>,
+    budget: usize,
+}
+
+impl Search<'_> {
+    fn state(&self, argument: Argument) -> State {
+        argument.variable().map_or(State::Bound, |variable| self.states[variable as usize])
+    }
+
+    fn arguments(&self, atom: usize) -> &[Argument] {
+        &self.rule.body[atom].arguments
+    }
+
+    fn free_variables(&self, atom: usize) -> impl Iterator<Item = Variable> {
+        variables(self.arguments(atom)).filter(|&variable| self.states[variable as usize] == State::Free)
+    }
+
+    fn extend(&mut self, cost: f64) {
+        let free = || {
+            (0..self.states.len() as Variable)
+                .filter(|&variable| self.states[variable as usize] == State::Free)
+        };
+        let is_linked = |&variable: &Variable| {
+            let has_bound = |&atom: &usize| {
+                variables(self.arguments(atom)).any(|other| self.states[other as usize] == State::Bound)
+            };
+            self.atoms[variable as usize].iter().any(has_bound)
+        };
+        // Two atoms that share only a later variable may be best intersected on it.
+        let is_worth_trying = |variable: &Variable| is_linked(variable) || self.states.len() <= 4;
+        let mut next: Vec<Variable> = free().filter(is_worth_trying).collect();
+        if next.is_empty() {
+            next.extend(free());
+        }
+        if next.is_empty() {
+            return self.complete(cost);
+        }
+        let mut candidates: Vec<Candidate> =
+            next.into_iter().map(|variable| self.candidate(variable)).collect();
+        let promise = |Estimate { runs, values, work, setup }| work + setup + runs * values * LOOP_TURN;
+        candidates.sort_by(|a, b| promise(a.estimate).total_cmp(&promise(b.estimate)));
+        for Candidate { step, action_before, probes, estimate } in candidates {
+            let cost = cost + estimate.work + estimate.setup;
+            match &self.best {
+                Some(_) if self.budget == 0 => return,
+                Some((best, _)) if cost >= *best => continue,
+                Some(_) => self.budget -= 1,
+                None => {}
+            }
+            let (variable, probes_before) = (step.variable as usize, self.join.probes.len());
+            if let Some(before) = self.join.steps.last_mut() {
+                before.action = action_before;
+            }
+            self.states[variable] = State::Bound;
+            self.join.steps.push(step);
+            self.join.probes.extend(probes);
+            self.estimates.push(estimate);
+            self.extend(cost);
+            self.estimates.pop();
+            self.join.probes.truncate(probes_before);
+            self.join.steps.pop();
+            self.states[variable] = State::Free;
+        }
+    }
+
+    /// What the last step does if `next` follows it, and the atom that its set is mapped through.
+    fn hand_over(&self, next: Option<Variable>) -> (Action, Option<usize>) {
+        let Some(&Step { variable, .. }) = self.join.steps.last() else { return (Action::Exists, None) };
+        let (head, argument) = (&self.rule.head.arguments, Argument::Variable(variable));
+        let is_pending = |uses: &Vec<Variable>| {
+            uses.contains(&variable) && uses.iter().any(|&v| self.states[v as usize] == State::Free)
+        };
+        let mut open = self.atoms[variable as usize]
+            .iter()
+            .copied()
+            .filter(|&atom| self.free_variables(atom).next().is_some());
+        match (head.iter().position(|&column| column == argument), open.next(), open.next()) {
+            (Some(column), ..) if column == head.len() - 1 && next.is_none() => (Action::Emit, None),
+            (Some(_), ..) => (Action::Loop, None),
+            _ if self.conditions.iter().any(is_pending) => (Action::Loop, None),
+            (None, None, _) => (Action::Exists, None),
+            (None, Some(atom), None)
+                if self.free_variables(atom).eq(next)
+                    && self.arguments(atom).iter().filter(|&&a| a == argument).count() == 1 =>
+            {
+                (Action::Keep, Some(atom))
+            }
+            _ => (Action::Loop, None),
+        }
+    }
+
+    /// How often what follows the last step runs, if that step does `action`.
+    fn runs_after(&self, action: Action) -> f64 {
+        let Some(&Estimate { runs, values, .. }) = self.estimates.last() else { return 1.0 };
+        // The cap keeps the costs of very long bodies finite, and so comparable.
+        (runs * if matches!(action, Action::Loop | Action::Emit) { values } else { values.min(1.0) })
+            .min(1e200)
+    }
+
+    /// A lookup of `column` in `atom` by all its other columns that are bound.
+    fn probe(&self, atom: usize, column: usize, reads: f64) -> Probe {
+        let arguments = self.arguments(atom);
+        let key = (0..arguments.len())
+            .filter(|&other| other != column && self.state(arguments[other]) == State::Bound);
+        let access = Access::new(key, column);
+        Probe {
+            atom,
+            key: access.key().map(|column| arguments[column]).collect(),
+            access,
+            reads,
+            wants_index: true,
+        }
+    }
+
+    fn covers_atom(&self, probe: &Probe) -> bool {
+        probe.key.len() + 1 == self.arguments(probe.atom).len()
+    }
+
+    fn candidate(&mut self, variable: Variable) -> Candidate {
+        let (action_before, image_atom) = self.hand_over(Some(variable));
+        let runs = self.runs_after(action_before);
+        let kept = self.estimates.last().map_or(1.0, |before| before.values.max(1.0));
+        let first_probe = self.join.probes.len();
+
+        let lookups = self.atoms[variable as usize].iter().map(|&atom| {
+            let column =
+                self.arguments(atom).iter().position(|&argument| argument == Argument::Variable(variable));
+            let probe = self.probe(atom, column.expect("the atom has the variable"), runs);
+            let len = self.sizes[atom].row_len(probe.access.key(), probe.access.value());
+            let setup = (self.index_work)(atom, &probe.access);
+            (probe, len, setup)
+        });
+        let mut lookups: Vec<(Probe, f64, f64)> = lookups.collect();
+        let range = lookups
+            .iter()
+            .map(|(probe, ..)| self.sizes[probe.atom].distinct(probe.access.value()))
+            .fold(1.0, f64::max);
+        let rank = |(probe, len, setup): &(Probe, f64, f64)| {
+            if Some(probe.atom) == image_atom { -1.0 } else { runs * len + setup }
+        };
+        lookups.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+
+        // The first lookup lists the values, and the others thin them out.
+        let mut step = Step {
+            variable,
+            action: Action::Loop,
+            image: None,
+            sources: SmallVec::new(),
+            tests: Tests::default(),
+            work_per_value: 0.0,
+        };
+        let (mut probes, mut estimate) = (Vec::new(), Estimate { runs, values: 0.0, work: 0.0, setup: 0.0 });
+        for (mut probe, len, setup) in lookups {
+            let (size, id) = (&self.sizes[probe.atom], first_probe + probes.len());
+            let lookup = LOOKUP * size.tables.sqrt();
+            if Some(probe.atom) == image_atom {
+                let before = Argument::Variable(self.join.steps[self.join.steps.len() - 1].variable);
+                step.image = probe.key.iter().position(|&argument| argument == before).map(|hole| (id, hole));
+                probe.reads *= kept;
+                estimate.values = (kept * len).min(size.distinct(probe.access.value()));
+                estimate.work += probe.reads * (lookup + uniting_work(len));
+            } else if probes.is_empty() {
+                step.sources.push(id);
+                estimate.values = len;
+                estimate.work += runs * (lookup + uniting_work(len));
+            } else {
+                let (tested, share) = (runs * estimate.values, (len / range).min(1.0));
+                let is_optional = self.free_variables(probe.atom).count() > 1;
+                if is_optional && (setup > tested * LOOP_TURN || (probe.key.is_empty() && share > 0.5)) {
+                    estimate.values *= share.sqrt();
+                    continue;
+                }
+                probe.wants_index = !self.covers_atom(&probe) || setup <= tested * LOOKUP;
+                step.sources.push(id);
+                estimate.work += runs * lookup + tested * if probe.wants_index { 1.0 } else { 2.0 * lookup };
+                // Joined columns correlate, so independence would predict too few values.
+                estimate.values *= share.sqrt();
+            }
+            estimate.setup += if probe.wants_index { setup } else { 0.0 };
+            probes.push(probe);
+        }
+
+        self.states[variable as usize] = State::Bound;
+        let is_repeated =
+            |&atom: &usize| variables(self.arguments(atom)).filter(|&other| other == variable).count() > 1;
+        let repeating = self.atoms[variable as usize].iter().copied().filter(is_repeated);
+        step.tests = self.tests(repeating, Some(variable), runs * estimate.values, &mut probes);
+        self.states[variable as usize] = State::Free;
+        let tests = (step.tests.members.len() + step.tests.conditions.len()) as f64;
+        estimate.work += runs * estimate.values * tests * 2.0 * LOOKUP;
+        estimate.values *= 0.5_f64.powf(tests);
+        if let (Action::Loop, Some(_)) = (action_before, self.estimates.last()) {
+            estimate.work += runs * LOOP_TURN;
+        }
+        Candidate { step, action_before, probes, estimate }
+    }
+
+    /// Tests for those of `atoms` that are bound, and for the conditions that `last` completes.
+    fn tests(
+        &self,
+        atoms: impl Iterator<Item = usize>,
+        last: Option<Variable>,
+        reads: f64,
+        probes: &mut Vec<Probe>,
+    ) -> Tests {
+        let mut tests = Tests::default();
+        for atom in atoms.filter(|&atom| self.free_variables(atom).next().is_none()) {
+            // An atom of wildcards alone needs no test: a rule with an empty atom is not run.
+            if let Some(column) =
+                self.arguments(atom).iter().rposition(|&argument| self.state(argument) == State::Bound)
+            {
+                let probe = self.probe(atom, column, reads);
+                tests.members.push((self.join.probes.len() + probes.len(), self.arguments(atom)[column]));
+                probes.push(Probe { wants_index: !self.covers_atom(&probe), ..probe });
+            }
+        }
+        let is_due = |uses: &[Variable]| match last {
+            Some(last) => {
+                uses.contains(&last) && uses.iter().all(|&other| self.states[other as usize] == State::Bound)
+            }
+            None => uses.is_empty(),
+        };
+        tests.conditions = (0..self.conditions.len()).filter(|&at| is_due(&self.conditions[at])).collect();
+        tests
+    }
+
+    /// Prices the output of the finished order, and keeps it if it is the best so far.
+    fn complete(&mut self, cost: f64) {
+        let (action, _) = self.hand_over(None);
+        let matches = self.runs_after(action);
+        let depth_of = |arguments: &[Argument]| {
+            let binds = |step: &Step| arguments.contains(&Argument::Variable(step.variable));
+            self.join.steps.iter().rposition(binds).map_or(0, |position| position + 1)
+        };
+        let head = &self.rule.head.arguments;
+        let (key_depth, head_depth) = (depth_of(&head[..head.len() - 1]), depth_of(head));
+        let rows = if key_depth == head_depth { matches } else { self.estimates[key_depth].runs };
+        let output = rows * (EMITTED_ROW + uniting_work(matches / rows.max(1e-9)));
+        if self.best.as_ref().is_some_and(|(best, _)| cost + output >= *best) {
+            return;
+        }
+        let mut join =
+            Join { key_depth, head_depth, rows, facts: matches, work: output, ..self.join.clone() };
+        if let Some(last) = join.steps.last_mut() {
+            last.action = action;
+        }
+        for (step, estimate) in join.steps.iter_mut().zip(&self.estimates).rev() {
+            step.work_per_value = (join.work / (estimate.runs * estimate.values).max(1e-9)).max(1.0);
+            join.work += estimate.work;
+        }
+        self.best = Some((cost + output, join));
+    }
+}

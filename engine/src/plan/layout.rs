@@ -1,0 +1,202 @@
+//! Gives each family its tables, and says how to read it.
+
+use foldhash::HashSet;
+use foldlog_schemes::Member;
+
+use super::families::{Families, Relation};
+use super::transitive::Closures;
+use super::{Mode, Role, Scheme, TableId, TableRegistry};
+use crate::program::Program;
+
+/// A union of more plain tables than this copies them into its own. That bounds the cost of a
+/// lookup, and keeps the plan of a deep hierarchy linear in its depth.
+const MOST_MEMBERS: usize = 128;
+
+/// The tables of one family. Members are in the order of the family's columns.
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub(super) scheme: Scheme,
+    pub(super) facts: Vec<Member>,
+    /// `facts` with each closure's generating edges in its place. They are all plain.
+    pub(super) edges: Vec<Member>,
+    /// The closures that the family includes, however deeply.
+    inner_closures: Vec<Member>,
+    /// Where its rules write.
+    pub(super) derived: Option<TableId>,
+    /// Tables that are scheduled with copies of others.
+    pub(super) feeds: Vec<(TableId, Vec<Member>)>,
+}
+
+pub(super) fn lay_out(
+    program: &Program,
+    families: &Families,
+    closures: &Closures,
+    mode: Mode,
+    registry: &mut TableRegistry,
+) -> Vec<Layout> {
+    let mut builder = Builder { families, registry, layouts: Vec::new() };
+    for (index, family) in families.all.iter().enumerate() {
+        let with_facts =
+            family.predicates.iter().filter(|&&predicate| program.catalog[predicate].has_given_facts);
+        let given = with_facts.map(|&predicate| {
+            Member::new(builder.registry.id(Role::Given(predicate)), families.of(predicate).is_inverted)
+        });
+        let given = given.collect();
+        let has_rules = family.rules.iter().any(|&rule| !closures.is_redundant[rule]);
+        let is_union = family.is_symmetric || family.predicates.len() > 1 || !family.includes.is_empty();
+        let layout = match (closures.reasons[index].is_some(), mode) {
+            (true, Mode::TcModule) => builder.paths(index, given),
+            (true, _) => builder.closure(index, given, has_rules),
+            (false, _) if is_union => builder.union(index, given, has_rules),
+            (false, _) => builder.plain(index, given, has_rules),
+        };
+        builder.layouts.push(layout);
+    }
+    builder.layouts
+}
+
+struct Builder<'a> {
+    families: &'a Families,
+    registry: &'a mut TableRegistry,
+    layouts: Vec<Layout>,
+}
+
+impl Builder<'_> {
+    fn derived(&mut self, family: usize, scheme: Scheme) -> TableId {
+        self.registry.id(Role::Derived(self.families.all[family].predicates[0], scheme))
+    }
+
+    fn plain(&mut self, family: usize, given: Vec<Member>, has_rules: bool) -> Layout {
+        let derived = has_rules.then(|| self.derived(family, Scheme::Plain));
+        let facts = derived.map_or(given.clone(), |table| vec![Member::new(table, false)]);
+        let feeds = derived.map(|table| (table, given)).into_iter().collect();
+        Layout {
+            scheme: Scheme::Plain,
+            edges: facts.clone(),
+            facts,
+            inner_closures: Vec::new(),
+            derived,
+            feeds,
+        }
+    }
+
+    /// A transitive predicate in `tc-module`: its other rules make edges, and the planner adds a
+    /// linear rule that extends their paths.
+    fn paths(&mut self, family: usize, given: Vec<Member>) -> Layout {
+        let derived = self.derived(family, Scheme::Closure);
+        let paths = self.registry.id(Role::Paths(self.families.all[family].predicates[0]));
+        let (facts, edges) = (vec![Member::new(paths, false)], vec![Member::new(derived, false)]);
+        let feeds = vec![(derived, given), (paths, edges.clone())];
+        Layout {
+            scheme: Scheme::Plain,
+            facts,
+            edges,
+            inner_closures: Vec::new(),
+            derived: Some(derived),
+            feeds,
+        }
+    }
+
+    fn closure(&mut self, family: usize, mut edges: Vec<Member>, has_rules: bool) -> Layout {
+        let (predicate, is_symmetric) =
+            (self.families.all[family].predicates[0], self.families.all[family].is_symmetric);
+        let closure = self.registry.id(Role::Closure { predicate, is_symmetric });
+        let included = self.included(family, |layout| &layout.edges);
+        let is_copied = included.len() > MOST_MEMBERS;
+        let derived = (has_rules || is_copied).then(|| self.derived(family, Scheme::Closure));
+        edges.extend(derived.map(|table| Member::new(table, false)));
+        let mut feeds = Vec::new();
+        match derived {
+            Some(table) if is_copied => feeds.push((table, included)),
+            _ => edges.extend(included),
+        }
+        // A symmetric closure adds the reverse edges itself.
+        feeds.push((closure, edges.clone()));
+        let inner_closures = self.inner_closures(family);
+        let (facts, edges) = (vec![Member::new(closure, false)], self.mirrored(family, edges));
+        Layout { scheme: Scheme::Closure, facts, edges, inner_closures, derived, feeds }
+    }
+
+    fn union(&mut self, family: usize, mut own: Vec<Member>, has_rules: bool) -> Layout {
+        let included = self.mirrored(family, self.included(family, |layout| &layout.facts));
+        let (mut closures, mut plain): (Vec<_>, Vec<_>) =
+            included.into_iter().partition(|&member| self.is_closure(member));
+
+        // What lies inside a closure of the union adds nothing to it.
+        let inside = |closure: Member, part: fn(&Layout) -> &[Member]| {
+            let layout =
+                &self.layouts[self.families.of(self.registry.roles()[closure.table].predicate()).family];
+            part(layout).iter().map(move |&member| (member, closure.inverted))
+        };
+        let orient = |(member, is_inverted)| self.invert_if(member, is_inverted);
+        let inner: HashSet<Member> =
+            closures.iter().flat_map(|&closure| inside(closure, |l| &l.inner_closures)).map(orient).collect();
+        closures.retain(|closure| !inner.contains(closure));
+        let mut edges: Vec<Member> =
+            closures.iter().flat_map(|&closure| inside(closure, |l| &l.edges)).map(orient).collect();
+        edges.sort_unstable();
+        plain.retain(|member| edges.binary_search(member).is_err());
+
+        let is_copied = plain.len() > MOST_MEMBERS;
+        let derived = (has_rules || is_copied).then(|| self.derived(family, Scheme::Union));
+        own.extend(derived.map(|table| Member::new(table, false)));
+        let mut facts = self.mirrored(family, own);
+        let mut feeds = Vec::new();
+        match derived {
+            Some(table) if is_copied => feeds.push((table, plain)),
+            _ => facts.extend(plain),
+        }
+        edges.extend(&facts);
+        facts.extend(closures);
+        Layout {
+            scheme: Scheme::Union,
+            facts,
+            edges,
+            inner_closures: self.inner_closures(family),
+            derived,
+            feeds,
+        }
+    }
+
+    fn inner_closures(&self, family: usize) -> Vec<Member> {
+        let mut closures = self.included(family, |layout| &layout.facts);
+        closures.retain(|&member| self.is_closure(member));
+        closures.extend(self.included(family, |layout| &layout.inner_closures));
+        let mut closures = self.mirrored(family, closures);
+        // The list only serves to drop members, so a cut costs no facts.
+        closures.truncate(MOST_MEMBERS);
+        closures
+    }
+
+    /// One `part` of each family that `family` includes.
+    fn included(&self, family: usize, part: fn(&Layout) -> &[Member]) -> Vec<Member> {
+        let members = |&Relation { family, is_inverted }: &Relation| {
+            part(&self.layouts[family]).iter().map(move |&member| self.invert_if(member, is_inverted))
+        };
+        distinct(self.families.all[family].includes.iter().flat_map(members).collect())
+    }
+
+    /// `members`, and their inverses if `family` is symmetric.
+    fn mirrored(&self, family: usize, mut members: Vec<Member>) -> Vec<Member> {
+        if self.families.all[family].is_symmetric {
+            members.extend(members.clone().into_iter().map(|member| self.invert_if(member, true)));
+        }
+        distinct(members)
+    }
+
+    fn invert_if(&self, member: Member, inverts: bool) -> Member {
+        let is_own_inverse =
+            matches!(self.registry.roles()[member.table], Role::Closure { is_symmetric: true, .. });
+        Member::new(member.table, member.inverted ^ (inverts && !is_own_inverse))
+    }
+
+    fn is_closure(&self, member: Member) -> bool {
+        matches!(self.registry.roles()[member.table], Role::Closure { .. })
+    }
+}
+
+fn distinct(mut members: Vec<Member>) -> Vec<Member> {
+    members.sort_unstable();
+    members.dedup();
+    members
+}

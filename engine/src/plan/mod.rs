@@ -1,0 +1,168 @@
+//! Decides, from the rules alone, how each predicate is stored and how each rule reads it.
+//!
+//! ```text
+//! families → transitive → layout → rewrite → strata
+//! ```
+//!
+//! [`families`] groups the predicates that copy rules make equal. [`transitive`] recognises the
+//! closures among them. [`layout`] gives each family tables and views, [`rewrite`] lets rules read a
+//! closure's generating edges where those are enough, and [`strata`] orders the tables.
+
+mod build;
+mod families;
+mod layout;
+mod rewrite;
+mod strata;
+mod tables;
+mod transitive;
+
+use std::fmt;
+use std::sync::Arc;
+
+use foldlog_schemes::Union;
+
+pub(crate) use self::tables::{Role, TableId, TableRegistry};
+use crate::condition::Condition;
+use crate::program::{Origin, PredicateId};
+use crate::syntax::Argument;
+
+/// The three approaches that the paper compares. They give the same facts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Seminaive evaluation on plain tables.
+    Standard,
+    /// Plain tables, with transitive rules evaluated linearly.
+    TcModule,
+    /// Closures and unions stay compressed.
+    #[default]
+    MultiScheme,
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Standard => "standard",
+            Self::TcModule => "tc-module",
+            Self::MultiScheme => "multi-scheme",
+        })
+    }
+}
+
+/// How a predicate's facts are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Each fact is stored.
+    Plain,
+    /// A transitive relation, stored as interval labels on a graph.
+    Closure,
+    /// A view of other predicates, which stores only what they lack.
+    Union,
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Plain => "plain",
+            Self::Closure => "closure",
+            Self::Union => "union",
+        })
+    }
+}
+
+/// A position in [`Plan::views`].
+pub(crate) type ViewId = usize;
+
+#[derive(Debug, Default)]
+pub(crate) struct Plan {
+    pub(crate) views: Vec<Union>,
+    /// By [`PredicateId`].
+    pub(crate) predicates: Vec<Placement>,
+    pub(crate) tasks: Vec<Task>,
+    /// By [`TableId`]. A table depends only on its own stratum and lower ones.
+    pub(crate) strata: Vec<usize>,
+}
+
+/// Where a predicate's facts are found.
+#[derive(Debug)]
+pub(crate) struct Placement {
+    pub(crate) scheme: Scheme,
+    pub(crate) reason: Reason,
+    pub(crate) view: ViewId,
+    /// Whether the view has the predicate's two columns the other way round.
+    pub(crate) is_inverted: bool,
+}
+
+/// Why a predicate has its scheme.
+#[derive(Clone, Debug)]
+pub(crate) enum Reason {
+    Stored,
+    /// Copy rules make it equal to another predicate, or to its inverse.
+    SameAs(PredicateId),
+    /// Copy rules include these in it, each with whether it is inverted.
+    Includes {
+        members: Vec<(PredicateId, bool)>,
+        is_symmetric: bool,
+    },
+    Transitive {
+        rule: Arc<Origin>,
+        is_symmetric: bool,
+    },
+    /// Linear rules close what it includes, and nothing else feeds it.
+    Linear {
+        rule: Arc<Origin>,
+    },
+}
+
+/// A rule as it is evaluated.
+#[derive(Debug)]
+pub(crate) struct Task {
+    /// The same in every plan for a growing program.
+    pub(crate) key: TaskKey,
+    pub(crate) target: TableId,
+    pub(crate) work: Work,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum TaskKey {
+    /// The program's rule at this position.
+    Rule(usize),
+    /// The one copy into this table.
+    Feed(TableId),
+}
+
+#[derive(Debug)]
+pub(crate) enum Work {
+    /// Schedules a view of plain tables as it is.
+    Feed(ViewId),
+    Join(JoinRule),
+}
+
+#[derive(Debug)]
+pub(crate) struct JoinRule {
+    /// In the order of the target's columns. Its view holds the facts that need not be stored again.
+    pub(crate) head: ViewAtom,
+    pub(crate) body: Vec<ViewAtom>,
+    pub(crate) conditions: Vec<Condition>,
+    pub(crate) origin: Arc<Origin>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct ViewAtom {
+    pub(crate) view: ViewId,
+    pub(crate) arguments: Vec<Argument>,
+    /// Whether the view has generating edges in place of a closure.
+    pub(crate) reads_edges: bool,
+}
+
+impl Task {
+    /// The views whose growth can make the task derive more, by position in the body.
+    pub(crate) fn sources(&self) -> impl Iterator<Item = ViewId> + '_ {
+        let (fed, body) = match &self.work {
+            Work::Feed(view) => (Some(*view), [].as_slice()),
+            Work::Join(rule) => (None, rule.body.as_slice()),
+        };
+        fed.into_iter().chain(body.iter().map(|atom| atom.view))
+    }
+}

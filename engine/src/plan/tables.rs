@@ -1,0 +1,56 @@
+use foldhash::HashMap;
+
+use super::Scheme;
+use crate::program::PredicateId;
+
+/// A table's position in the store. It is never given to another table.
+pub(crate) type TableId = usize;
+
+/// What a table is for. It holds only true facts of its predicate, so a later plan that has the
+/// same role can keep its contents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Role {
+    /// The facts that the user gave, whether or not rules derive them too.
+    Given(PredicateId),
+    /// What rules derive: the whole of a plain predicate, a union's own facts, a closure's own edges.
+    Derived(PredicateId, Scheme),
+    Closure {
+        predicate: PredicateId,
+        is_symmetric: bool,
+    },
+    /// In `tc-module`, the closure of the predicate's edges as a plain table.
+    Paths(PredicateId),
+}
+
+impl Role {
+    pub(crate) fn predicate(self) -> PredicateId {
+        match self {
+            Self::Given(predicate) | Self::Derived(predicate, _) | Self::Paths(predicate) => predicate,
+            Self::Closure { predicate, .. } => predicate,
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct TableRegistry {
+    roles: Vec<Role>,
+    ids: HashMap<Role, TableId>,
+}
+
+impl TableRegistry {
+    pub(crate) fn id(&mut self, role: Role) -> TableId {
+        *self.ids.entry(role).or_insert_with(|| {
+            self.roles.push(role);
+            self.roles.len() - 1
+        })
+    }
+
+    pub(crate) fn find(&self, role: Role) -> Option<TableId> {
+        self.ids.get(&role).copied()
+    }
+
+    /// By [`TableId`].
+    pub(crate) fn roles(&self) -> &[Role] {
+        &self.roles
+    }
+}

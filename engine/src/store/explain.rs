@@ -1,0 +1,216 @@
+//! The plan, in words.
+
+use std::fmt::{self, Write};
+
+use foldlog_schemes::Domain;
+
+use super::Store;
+use crate::eval::join::{Action, AtomSize, choose_order};
+use crate::plan::{JoinRule, Placement, Reason, Role, Task, TaskKey, ViewAtom, Work};
+use crate::program::{Atom, Name, Origin, PredicateId, Rule};
+use crate::syntax::Argument;
+use crate::{Mode, Result, Scheme, Term};
+
+impl Store {
+    /// Describes each predicate's scheme and why it has it, the strata, and the join orders.
+    ///
+    /// The text is for people, and may change between releases. Nothing is derived for it, unless the
+    /// store was materialised before or has rules over the schema, whose instances depend on facts.
+    ///
+    /// # Errors
+    ///
+    /// As for [`materialise`](Self::materialise).
+    pub fn explain(&mut self) -> Result<String> {
+        if self.program.has_schema_rules() || !self.counts.is_empty() {
+            self.materialise()?;
+        } else {
+            self.evaluator.follow(&self.program);
+        }
+        Ok(Explanation(self).to_string())
+    }
+}
+
+struct Explanation<'a>(&'a Store);
+
+impl fmt::Display for Explanation<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_predicates(out)?;
+        self.write_strata(out)
+    }
+}
+
+impl Explanation<'_> {
+    fn write_predicates(&self, out: &mut impl Write) -> fmt::Result {
+        let Store { program, evaluator, .. } = self.0;
+        let named = program.catalog.iter().filter(|(_, entry)| entry.name.term().is_some());
+        let mut lines: Vec<_> =
+            named.map(|(id, entry)| (format!("{}/{}", self.name(id), entry.arity), id)).collect();
+        lines.sort();
+        let width = lines
+            .iter()
+            .map(|(name, _)| name.chars().count())
+            .filter(|&width| width <= 60)
+            .max()
+            .unwrap_or(0);
+        writeln!(out, "Predicates, in mode {}", self.0.mode())?;
+        lines.iter().try_for_each(|(name, predicate)| {
+            let placement = &evaluator.plan.predicates[predicate.index()];
+            writeln!(out, "  {name:width$}  {:7}  {}", placement.scheme, self.reason(*predicate, placement))
+        })
+    }
+
+    fn reason(&self, predicate: PredicateId, placement: &Placement) -> String {
+        let inverse = |predicate, is_inverted| {
+            format!("{}{}", if is_inverted { "the inverse of " } else { "" }, self.name(predicate))
+        };
+        let at = |rule: &Origin| format!("({}:{})", rule.file, rule.line);
+        match &placement.reason {
+            Reason::Stored => {
+                let is_derived =
+                    self.0.evaluator.registry.find(Role::Derived(predicate, Scheme::Plain)).is_some();
+                match (self.0.program.catalog[predicate].has_given_facts, is_derived) {
+                    (true, true) => "given and derived",
+                    (true, false) => "given",
+                    (false, true) => "derived",
+                    (false, false) => "no facts and no rules",
+                }
+                .to_owned()
+            }
+            Reason::SameAs(other) => {
+                format!("is {}, and shares its tables", inverse(*other, placement.is_inverted))
+            }
+            Reason::Includes { members, is_symmetric } => {
+                let members = members.iter().map(|&(member, is_inverted)| inverse(member, is_inverted));
+                let members: Vec<_> =
+                    members.chain(is_symmetric.then(|| "its own inverse".to_owned())).collect();
+                format!("includes {}", members.join(", "))
+            }
+            Reason::Transitive { rule, .. } if self.0.mode() == Mode::TcModule => {
+                format!("transitive {}, evaluated linearly", at(rule))
+            }
+            Reason::Transitive { rule, is_symmetric: true } => {
+                format!("symmetric and transitive {}", at(rule))
+            }
+            Reason::Transitive { rule, .. } => format!("transitive {}", at(rule)),
+            Reason::Linear { rule } => {
+                format!("closed by a linear rule {}, and fed by nothing else", at(rule))
+            }
+        }
+    }
+
+    fn write_strata(&self, out: &mut impl Write) -> fmt::Result {
+        let plan = &self.0.evaluator.plan;
+        let mut tasks: Vec<&Task> = plan.tasks.iter().collect();
+        tasks.sort_by_key(|task| plan.strata[task.target]);
+        for (number, stratum) in
+            tasks.chunk_by(|a, b| plan.strata[a.target] == plan.strata[b.target]).enumerate()
+        {
+            writeln!(out, "\nStratum {}", number + 1)?;
+            for task in stratum {
+                match (&task.work, task.key) {
+                    (Work::Join(join), TaskKey::Rule(rule)) => {
+                        self.write_rule(&self.0.program.rules[rule], join, out)?
+                    }
+                    _ => self.write_feed(task, out)?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn write_feed(&self, task: &Task, out: &mut impl Write) -> fmt::Result {
+        let evaluator = &self.0.evaluator;
+        let describe = |table: usize| {
+            let role = evaluator.registry.roles()[table];
+            let part = match role {
+                Role::Given(_) => "given",
+                Role::Derived(_, Scheme::Closure) => "edges of",
+                Role::Derived(..) => "derived",
+                Role::Closure { .. } | Role::Paths(_) => "closure",
+            };
+            format!("{part} {}", self.name(role.predicate()))
+        };
+        let members = task.sources().flat_map(|view| evaluator.plan.views[view].members());
+        let sources: Vec<_> = members
+            .map(|member| describe(member.table) + if member.inverted { " (inverted)" } else { "" })
+            .collect();
+        writeln!(out, "  {} <- {}", describe(task.target), sources.join(", "))
+    }
+
+    fn write_rule(&self, rule: &Rule, join: &JoinRule, out: &mut impl Write) -> fmt::Result {
+        let argument = |argument| self.argument(argument, &rule.origin);
+        let atom = |atom: &Atom| {
+            let arguments = atom.arguments[..self.0.program.catalog[atom.predicate].arity].iter();
+            format!(
+                "{}({})",
+                self.name(atom.predicate),
+                arguments.map(|&each| argument(each)).collect::<Vec<_>>().join(", ")
+            )
+        };
+        let atoms = rule.body.iter().zip(&join.body).map(|(written, read)| {
+            if read.reads_edges { "edges of " } else { "" }.to_owned() + &atom(written)
+        });
+        let body: Vec<_> =
+            atoms.chain(rule.conditions.iter().map(|condition| condition.display(&argument))).collect();
+        writeln!(
+            out,
+            "  {} :- {} .  ({}:{})",
+            atom(&rule.head),
+            body.join(", "),
+            rule.origin.file,
+            rule.origin.line
+        )?;
+
+        let sizes: Vec<_> = join.body.iter().map(|atom| self.size(atom)).collect();
+        let steps = choose_order(join, &sizes, &|_, _| 0.0).steps;
+        let steps = steps.iter().map(|step| {
+            let verb = match step.action {
+                Action::Loop => "for each",
+                Action::Keep => "with all",
+                Action::Exists => "if some",
+                Action::Emit => "add all",
+            };
+            format!("{verb} {}", argument(Argument::Variable(step.variable)))
+        });
+        let steps: Vec<_> = steps.collect();
+        if steps.is_empty() { Ok(()) } else { writeln!(out, "      join order: {}", steps.join(", ")) }
+    }
+
+    /// Before reasoning, a derived table is taken to be as large as the largest given one.
+    fn size(&self, atom: &ViewAtom) -> AtomSize {
+        let evaluator = &self.0.evaluator;
+        let (view, tables) = (&evaluator.plan.views[atom.view], &evaluator.tables);
+        if !self.0.counts.is_empty() {
+            return AtomSize::measure(view, tables, Domain::All);
+        }
+        let largest = || tables.iter().map(|table| table.scheduled()).max().unwrap_or(0);
+        let facts = view
+            .members()
+            .iter()
+            .map(|member| Some(tables[member.table].scheduled()).filter(|&given| given > 0));
+        AtomSize::assume(view.arity(), facts.sum::<Option<u64>>().unwrap_or_else(largest))
+    }
+
+    fn argument(&self, argument: Argument, origin: &Origin) -> String {
+        match argument {
+            Argument::Variable(variable) => origin.variable_names[variable as usize].clone(),
+            Argument::Constant(id) => match self.0.dictionary.term(id) {
+                Term::Iri(_) => self.0.short_name(id),
+                term @ Term::Typed(lexical, datatype) => match self.0.prefixes.abbreviate(datatype) {
+                    Some(datatype) => format!("{}^^{datatype}", Term::String(lexical)),
+                    None => term.to_string(),
+                },
+                term => term.to_string(),
+            },
+        }
+    }
+
+    fn name(&self, predicate: PredicateId) -> String {
+        match self.0.program.catalog[predicate].name {
+            Name::Property(term) | Name::Class(term) | Name::Table(term) => self.0.short_name(term),
+            Name::SchemaMatches(number) => format!("{{schema matches {}}}", number + 1),
+            Name::AllTypes => "{all types}".to_owned(),
+            Name::AllTriples => "{all triples}".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use foldlog_schemes::Cutoffs;
+
+use crate::Mode;
+
+/// How far a long call has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Progress {
+    /// Inputs are being read.
+    #[non_exhaustive]
+    Loading {
+        /// The bytes read so far, as they are on disk.
+        bytes: u64,
+        /// The size of all inputs on disk.
+        total_bytes: u64,
+    },
+    /// A round of reasoning is starting. A round may take a microsecond, so keep the callback cheap.
+    #[non_exhaustive]
+    Reasoning {
+        /// The strata that are finished.
+        stratum: usize,
+        /// The number of strata.
+        strata: usize,
+        /// The round, from 1.
+        round: u64,
+    },
+}
+
+/// The settings of a [`Store`](crate::Store).
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Options {
+    pub(super) mode: Mode,
+    pub(super) threads: Option<NonZeroUsize>,
+    pub(super) prefixes: Vec<(String, String)>,
+    pub(super) shared_blank_nodes: bool,
+    pub(super) header: Option<bool>,
+    pub(super) on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    pub(crate) cutoffs: Cutoffs,
+}
+
+impl Options {
+    /// Chooses how facts are stored. The default is [`Mode::MultiScheme`].
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Sets the number of worker threads. Zero, the default, means each core that the process may use.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: NonZeroUsize::new(threads), ..self }
+    }
+
+    /// Defines a prefix for predicate names, and for rule files that do not declare it themselves.
+    pub fn prefix(mut self, name: impl Into<String>, iri: impl Into<String>) -> Self {
+        self.prefixes.push((name.into(), iri.into()));
+        self
+    }
+
+    /// Lets a blank node label mean the same node in all inputs, as in a dump cut into parts.
+    pub fn shared_blank_nodes(self, shared_blank_nodes: bool) -> Self {
+        Self { shared_blank_nodes, ..self }
+    }
+
+    /// Says whether the first row of every table is a header. By default, each file is judged alone.
+    pub fn header(self, has_header: bool) -> Self {
+        Self { header: Some(has_header), ..self }
+    }
+
+    /// Calls `on_progress` now and then during loading and reasoning, from any thread.
+    pub fn on_progress(self, on_progress: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        Self { on_progress: Some(Arc::new(on_progress)), ..self }
+    }
+
+    pub(super) fn report(&self, progress: Progress) {
+        if let Some(on_progress) = &self.on_progress {
+            on_progress(progress);
+        }
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Options")
+            .field("mode", &self.mode)
+            .field("threads", &self.threads)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,128 @@
+//! Sizes, and what the user should know about a run.
+
+use foldhash::HashSet;
+use foldlog_schemes::Domain;
+
+use super::{Predicate, Store};
+use crate::Scheme;
+use crate::program::Name;
+
+/// The sizes of a store, from [`Store::statistics`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Statistics {
+    /// The distinct facts that were given.
+    pub given_facts: u64,
+    /// All facts, given and derived. None counts twice.
+    pub facts: u64,
+    /// The distinct terms.
+    pub terms: u64,
+    /// The memory of the dictionary.
+    pub dictionary_bytes: u64,
+    /// The memory of all tables and their indexes.
+    pub table_bytes: u64,
+    /// Every predicate, those with the most facts first.
+    pub predicates: Vec<PredicateStatistics>,
+}
+
+/// The sizes of one predicate.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PredicateStatistics {
+    /// The predicate, to read its facts with.
+    pub predicate: Predicate,
+    /// A plain name, or an IRI in angle brackets.
+    pub name: String,
+    /// The name, with a prefix where one fits.
+    pub short_name: String,
+    /// How it is stored.
+    pub scheme: Scheme,
+    /// The distinct facts that were given.
+    pub given_facts: u64,
+    /// All its facts, given and derived.
+    pub facts: u64,
+    /// The memory of its own tables. Predicates that share tables count them for the first.
+    pub bytes: u64,
+}
+
+impl Store {
+    /// Counts all facts, and measures the memory that holds them.
+    pub fn statistics(&self) -> Statistics {
+        let (catalog, evaluator) = (&self.program.catalog, &self.evaluator);
+        let tables = evaluator.tables.iter();
+        let work = tables.clone().fold(0, |sum: u64, table| sum.saturating_add(table.len(Domain::All)));
+        let table_bytes =
+            self.pool.install(|| self.options.cutoffs.map(work, tables, |table| table.heap_bytes() as u64));
+        let mut bytes = vec![0; catalog.len()];
+        evaluator
+            .registry
+            .roles()
+            .iter()
+            .zip(&table_bytes)
+            .for_each(|(role, size)| bytes[role.predicate().index()] += size);
+
+        let named = self.predicates_where(|name| name.term().is_some());
+        let described = named.iter().zip(self.count_each(&named)).filter_map(|(&predicate, facts)| {
+            let term = catalog[predicate].name.term()?;
+            Some(PredicateStatistics {
+                predicate: self.handle(predicate),
+                name: self.full_name(term),
+                short_name: self.short_name(term),
+                scheme: evaluator
+                    .plan
+                    .predicates
+                    .get(predicate.index())
+                    .map_or(Scheme::Plain, |placement| placement.scheme),
+                given_facts: evaluator.given(predicate).map_or(0, |table| table.len(Domain::All)),
+                facts,
+                bytes: bytes[predicate.index()],
+            })
+        });
+        let mut predicates: Vec<_> = described.collect();
+        predicates.sort_by(|a, b| b.facts.cmp(&a.facts).then_with(|| a.name.cmp(&b.name)));
+        Statistics {
+            given_facts: predicates.iter().map(|predicate| predicate.given_facts).sum(),
+            facts: predicates.iter().map(|predicate| predicate.facts).sum(),
+            terms: self.dictionary.len() as u64,
+            dictionary_bytes: self.dictionary.heap_bytes() as u64,
+            table_bytes: table_bytes.iter().sum(),
+            predicates,
+        }
+    }
+
+    /// What was skipped or assumed while reading the inputs, such as a table's header.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Likely mistakes: names that nothing defines, and conditions that met terms they cannot compare.
+    pub fn warnings(&self) -> Vec<String> {
+        let catalog = &self.program.catalog;
+        let mut defined: HashSet<_> =
+            self.program.written_heads.iter().filter_map(|name| name.term()).collect();
+        defined.extend(
+            catalog
+                .iter()
+                .filter(|(_, entry)| entry.has_given_facts)
+                .filter_map(|(_, entry)| entry.name.term()),
+        );
+        defined.extend(&self.empty_tables);
+        let undefined = catalog.iter().filter_map(|(_, entry)| match entry.name {
+            Name::Table(term) if !defined.contains(&term) => Some(term),
+            _ => None,
+        });
+        let undefined = undefined.map(|term| {
+            let (name, file) = (self.short_name(term), &self.table_files[&term]);
+            let hint = self
+                .nearest_name(&name, defined.iter().copied())
+                .map(|nearest| format!("; did you mean `{nearest}`?"));
+            format!("{file}: `{name}` has neither facts nor rules{}", hint.unwrap_or_default())
+        });
+        let dropped = self.evaluator.type_errors.iter().map(|((file, line), times)| {
+            let matches =
+                if *times == 1 { "1 match was".to_owned() } else { format!("{times} matches were") };
+            format!("{file}:{line}: {matches} dropped because a condition met terms that it cannot compare")
+        });
+        undefined.chain(dropped).collect()
+    }
+}
