@@ -35,6 +35,8 @@ mod program;
 mod store;
 mod syntax;
 mod terms;
+#[cfg(test)]
+mod tests;
 
 pub use error::{Error, ErrorKind, Location, Result};
 pub use io::format::Format;

@@ -1,0 +1,187 @@
+//! Random cases, biased towards the shapes that the planner rewrites and their near misses.
+
+mod data;
+mod mutate;
+mod shapes;
+mod template;
+
+use fastrand::Rng;
+
+use self::shapes::{CLOSURES, NEAR_CLOSURES, READERS, SCHEMAS, UNIONS};
+use super::model::{Argument, Atom, Call, Case, Fact, Literal, Relation, Rule, Step, Value};
+
+/// The kinds of case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Profile {
+    /// Closures, unions and their readers, on about ten nodes.
+    Shapes,
+    /// The same with rules over the schema.
+    Schemas,
+    /// Rules of no particular shape, with long bodies and wide tables, for the joins.
+    Joins,
+    /// Hundreds of nodes, often with sparse ids, so that sets take each of their forms.
+    Medium,
+    /// Unions and closures of more members than the planner keeps as a view.
+    Wide,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Predicate {
+    Table { number: u32, arity: usize },
+    Property(Value),
+    Class(Value),
+}
+
+impl Predicate {
+    fn arity(self) -> usize {
+        match self {
+            Self::Table { arity, .. } => arity,
+            Self::Property(_) => 2,
+            Self::Class(_) => 1,
+        }
+    }
+
+    fn atom(self, columns: Vec<Argument>) -> Atom {
+        use Argument::Constant;
+        let (relation, arguments) = match self {
+            Self::Table { number, .. } => (Relation::Table(number), columns),
+            Self::Property(name) => (Relation::Triples, vec![columns[0], Constant(name), columns[1]]),
+            Self::Class(name) => (Relation::Triples, vec![columns[0], Constant(Value::Type), Constant(name)]),
+        };
+        Atom { relation, arguments }
+    }
+}
+
+struct Generator {
+    rng: Rng,
+    nodes: Vec<Value>,
+    predicates: Vec<Predicate>,
+    /// The predicates in the head of some shape.
+    defined: Vec<Predicate>,
+    /// The chance that a new unary or binary predicate is a class or a property.
+    triple_share: f64,
+    /// The chance that a rule is changed into a near miss.
+    mutation_rate: f64,
+    rules: Vec<Rule>,
+    facts: Vec<Fact>,
+}
+
+pub(super) fn case(profile: Profile, seed: u64) -> Case {
+    let mut rng = Rng::with_seed(seed.wrapping_mul(0x9E37_79B9_7F4A_7C15) ^ profile as u64);
+    let (count, stride) = match profile {
+        Profile::Medium => (rng.u32(100..450), [1, 3, 40][rng.usize(..3)]),
+        Profile::Wide => (rng.u32(30..200), 1),
+        Profile::Joins => (rng.u32(2..7), 1),
+        Profile::Shapes | Profile::Schemas => (rng.u32(4..14), 1),
+    };
+    let integer_share = if stride == 1 { [0.0, 0.0, 0.3, 1.0][rng.usize(..4)] } else { 0.0 };
+    let node = |n| if rng.f64() < integer_share { Value::Integer(n) } else { Value::Iri('n', n * stride) };
+    let mut generator = Generator {
+        nodes: (0..count).map(node).collect(),
+        predicates: Vec::new(),
+        defined: Vec::new(),
+        triple_share: if profile == Profile::Schemas { 0.9 } else { [0.0, 0.5, 1.0][rng.usize(..3)] },
+        mutation_rate: [0.0, 0.1, 0.3][rng.usize(..3)],
+        rules: Vec::new(),
+        facts: Vec::new(),
+        rng,
+    };
+    generator.add_rules(profile);
+    generator.add_data(profile);
+    Case { reserved_nodes: if stride > 1 { count * stride } else { 0 }, steps: generator.into_steps() }
+}
+
+impl Generator {
+    fn chance(&mut self, chance: f64) -> bool {
+        self.rng.f64() < chance
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.rng.usize(..items.len())]
+    }
+
+    fn node(&mut self) -> Value {
+        self.nodes[self.rng.usize(..self.nodes.len())]
+    }
+
+    fn new_predicate(&mut self, arity: usize, must_be_triple: bool) -> Predicate {
+        let number = self.predicates.len() as u32;
+        let predicate = match (must_be_triple || self.chance(self.triple_share), arity) {
+            (true, 1) => Predicate::Class(Value::Iri('c', number)),
+            (true, 2) => Predicate::Property(Value::Iri('p', number)),
+            _ => Predicate::Table { number, arity },
+        };
+        self.predicates.push(predicate);
+        predicate
+    }
+
+    fn add_rules(&mut self, profile: Profile) {
+        const ANY: &[&[&str]] =
+            &[CLOSURES, CLOSURES, NEAR_CLOSURES, UNIONS, UNIONS, READERS, READERS, READERS];
+        if profile != Profile::Joins || self.chance(0.5) {
+            self.add_shapes(&[CLOSURES, CLOSURES, CLOSURES, NEAR_CLOSURES, UNIONS], 1);
+        }
+        match profile {
+            Profile::Shapes => self.add_shapes(ANY, 5),
+            Profile::Medium => self.add_shapes(ANY, 3),
+            Profile::Schemas => {
+                self.add_shapes(ANY, 1);
+                self.add_shapes(&[SCHEMAS], 3);
+            }
+            Profile::Joins => (0..self.rng.usize(1..5)).for_each(|_| self.add_free_rule()),
+            Profile::Wide => {
+                self.add_wide_hierarchy();
+                self.add_shapes(ANY, 2);
+            }
+        }
+    }
+
+    /// Adds from one to `most` shapes.
+    fn add_shapes(&mut self, kinds: &[&[&'static str]], most: usize) {
+        for _ in 0..self.rng.usize(1..=most) {
+            let kind = self.pick(kinds);
+            let shape = self.pick(kind);
+            self.add_shape(shape);
+        }
+    }
+
+    /// Copies some 140 predicates, directly or through each other, into one that the shapes may use.
+    fn add_wide_hierarchy(&mut self) {
+        let arity = self.pick(&[1, 2, 2, 2]);
+        let top = self.draw(arity, true, false, &[]);
+        self.defined.push(top);
+        let (mut members, nesting) = (vec![top], self.pick(&[0.0, 0.1, 0.9]));
+        for _ in 0..self.rng.usize(125..160) {
+            let member = self.new_predicate(arity, false);
+            let above = if self.chance(nesting) { members[members.len() - 1] } else { top };
+            let mut columns: Vec<_> = "xy".chars().take(arity).map(Argument::Variable).collect();
+            let head = vec![above.atom(columns.clone())];
+            if self.chance(0.2) {
+                columns.reverse();
+            }
+            self.rules.push(Rule { head, body: vec![Literal::Atom(member.atom(columns))], spelling: 0 });
+            members.push(member);
+        }
+    }
+
+    /// Deals the rules and facts out to steps. Late rules and facts are what void a rewrite.
+    fn into_steps(mut self) -> Vec<Step> {
+        let mut steps = vec![Step::default(); self.rng.usize(1..=6)];
+        let (late_rules, late_facts) = (self.pick(&[0.0, 0.2, 0.5, 1.0]), self.pick(&[0.1, 0.5, 1.0]));
+        let Self { mut rng, mut rules, mut facts, .. } = self;
+        rng.shuffle(&mut rules);
+        rng.shuffle(&mut facts);
+        let count = steps.len();
+        let mut when = |late: f64| if rng.f64() < late { rng.usize(..count) } else { 0 };
+        rules.into_iter().for_each(|rule| steps[when(late_rules)].rules.push(rule));
+        facts.into_iter().for_each(|fact| steps[when(late_facts)].facts.push(fact));
+        for step in &mut steps[..count - 1] {
+            step.call = match rng.u8(..12) {
+                0 => Call::Load,
+                1 => Call::LoadAndExplain,
+                _ => Call::Add,
+            };
+        }
+        steps
+    }
+}

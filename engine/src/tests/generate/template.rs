@@ -1,0 +1,114 @@
+//! Fills a shape in with predicates and constants.
+
+use std::collections::HashMap;
+
+use super::{Generator, Predicate};
+use crate::tests::model::{Argument, Atom, Fact, Literal, Relation, Rule, Value};
+
+const WORDS: [&str; 7] = ["transitive", "symmetric", "inverse", "subproperty", "subclass", "domain", "same"];
+
+/// What has been drawn for the capitals of one shape.
+struct Slots {
+    shape: &'static str,
+    predicates: Vec<(&'static str, Predicate)>,
+    nodes: HashMap<&'static str, Value>,
+}
+
+fn split_rule(text: &str) -> (&str, &str) {
+    text.split_once(":-").unwrap_or((text, ""))
+}
+
+impl Generator {
+    pub(super) fn add_shape(&mut self, shape: &'static str) {
+        let mut slots = Slots { shape, predicates: Vec::new(), nodes: HashMap::new() };
+        for (head, body) in shape.split(';').map(split_rule) {
+            let [head, body] = [head, body].map(|atoms| {
+                atoms.split_whitespace().map(|atom| self.fill_atom(atom, &mut slots)).collect::<Vec<_>>()
+            });
+            if body.is_empty() {
+                self.facts.extend(head.into_iter().map(fact));
+            } else {
+                self.add_rule(Rule {
+                    head,
+                    body: body.into_iter().map(Literal::Atom).collect(),
+                    spelling: 0,
+                });
+            }
+        }
+        self.defined.extend(slots.predicates.iter().filter(|slot| slots.is_head(slot.0)).map(|slot| slot.1));
+    }
+
+    fn fill_atom(&mut self, text: &'static str, slots: &mut Slots) -> Atom {
+        let (name, words) = text[..text.len() - 1].split_once(['(', '[']).expect("an atom has a bracket");
+        let arguments: Vec<_> =
+            words.split_terminator(',').map(|word| self.fill_argument(word, slots)).collect();
+        if name.is_empty() {
+            Atom { relation: Relation::Triples, arguments }
+        } else {
+            self.fill_predicate(name, arguments.len(), slots).atom(arguments)
+        }
+    }
+
+    fn fill_argument(&mut self, word: &'static str, slots: &mut Slots) -> Argument {
+        let mut name_of = |arity| match self.fill_predicate(word, arity, slots) {
+            Predicate::Property(name) | Predicate::Class(name) => name,
+            Predicate::Table { .. } => unreachable!("a shape with triples draws no narrow tables"),
+        };
+        Argument::Constant(match word {
+            "P" | "Q" | "R" | "S" => name_of(2),
+            "C" | "D" => name_of(1),
+            "K" | "L" => *slots.nodes.entry(word).or_insert_with(|| self.node()),
+            "type" => Value::Type,
+            _ if word.len() == 1 => return Argument::Variable(char::from(word.as_bytes()[0])),
+            _ => Value::Iri('w', WORDS.iter().position(|&known| known == word).expect("a known word") as u32),
+        })
+    }
+
+    fn fill_predicate(&mut self, name: &'static str, arity: usize, slots: &mut Slots) -> Predicate {
+        if let Some(&(_, predicate)) = slots.predicates.iter().find(|slot| slot.0 == name) {
+            return predicate;
+        }
+        // Now and then two capitals stand for one predicate.
+        let taken: Vec<_> =
+            slots.predicates.iter().map(|slot| slot.1).filter(|_| self.chance(0.95)).collect();
+        let must_be_triple = slots.shape.contains('[') && matches!(arity, 1 | 2);
+        let predicate = self.draw(arity, slots.is_head(name), must_be_triple, &taken);
+        slots.predicates.push((name, predicate));
+        predicate
+    }
+
+    /// Heads are often new, so that a shape stays intact, and bodies often read an earlier head.
+    pub(super) fn draw(
+        &mut self,
+        arity: usize,
+        is_head: bool,
+        must_be_triple: bool,
+        taken: &[Predicate],
+    ) -> Predicate {
+        let prefers_defined = self.chance(0.6);
+        let mut known = if prefers_defined { self.defined.clone() } else { self.predicates.clone() };
+        known.retain(|predicate| {
+            let is_table = matches!(predicate, Predicate::Table { .. });
+            predicate.arity() == arity && !(must_be_triple && is_table) && !taken.contains(predicate)
+        });
+        if known.is_empty() || self.chance(if is_head { 0.55 } else { 0.15 }) {
+            self.new_predicate(arity, must_be_triple)
+        } else {
+            self.pick(&known)
+        }
+    }
+}
+
+impl Slots {
+    fn is_head(&self, name: &str) -> bool {
+        self.shape.split(';').any(|rule| split_rule(rule).0.contains(&format!("{name}(")))
+    }
+}
+
+pub(super) fn fact(atom: Atom) -> Fact {
+    let value = |argument| match argument {
+        Argument::Constant(value) => value,
+        Argument::Variable(name) => panic!("a fact has the variable {name}"),
+    };
+    Fact { relation: atom.relation, values: atom.arguments.into_iter().map(value).collect() }
+}
