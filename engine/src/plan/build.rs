@@ -4,11 +4,13 @@ use foldhash::HashMap;
 use foldlog_schemes::{Member, Union};
 
 use super::families::Families;
+use super::idle::idle_tasks;
 use super::layout::{Layout, lay_out};
 use super::rewrite::{Rewrite, rewrites};
+use super::separable::{appended_atom, prepends};
 use super::transitive::Closures;
 use super::{
-    JoinRule, Mode, Placement, Plan, Reason, Scheme, TableId, TableRegistry, Task, TaskKey, ViewAtom, ViewId,
+    JoinRule, Mode, Placement, Plan, Reason, Role, Scheme, TableId, TableRegistry, Task, TaskKey, ViewAtom, ViewId,
     Work, strata,
 };
 use crate::program::{PredicateId, Program};
@@ -32,7 +34,7 @@ impl Plan {
         (0..layouts.len()).for_each(|family| builder.add_tasks(family));
         builder.plan.predicates =
             program.catalog.iter().map(|(predicate, _)| builder.place(predicate)).collect();
-        builder.stratify(registry.roles().len());
+        builder.stratify(registry.roles());
         builder.plan
     }
 }
@@ -76,17 +78,27 @@ impl Builder<'_> {
 
     fn add_rule(&mut self, family: usize, position: usize) {
         let (rule, layout) = (&self.program.rules[position], &self.layouts[family]);
-        let target = layout.derived.expect("a family with rules has a table for them");
-        let known = self.view(family, &[layout.facts.as_slice(), &[Member::new(target, false)]].concat());
+        let prepended = layout.prepended.filter(|_| prepends(rule, self.families));
+        let target = prepended.or(layout.derived).expect("a family with rules has a table for them");
+        // The other tables must be complete without the prepended facts, or appending would miss some.
+        let hidden = layout.prepended.filter(|_| prepended.is_none());
+        let visible = |members: &[Member]| -> Vec<Member> {
+            members.iter().copied().filter(|member| Some(member.table) != hidden).collect()
+        };
+        let known = self.view(family, &[visible(&layout.facts), vec![Member::new(target, false)]].concat());
+        let appended = hidden.and_then(|_| appended_atom(rule, self.families));
         let rewrites = match self.mode {
             Mode::MultiScheme => rewrites(rule, self.families, layout.scheme == Scheme::Closure),
             _ => vec![None; rule.body.len()],
         };
-        if layout.scheme == Scheme::Union || rewrites.contains(&Some(Rewrite::LastEdge)) {
+        if layout.scheme == Scheme::Union || prepended.is_some() || rewrites.contains(&Some(Rewrite::LastEdge)) {
             self.waits.push((known, target));
         }
-        let body = rule.body.iter().zip(rewrites).map(|(atom, rewrite)| {
+        let body = rule.body.iter().zip(rewrites).enumerate().map(|(at, (atom, rewrite))| {
             let (family, arguments) = self.families.orient(atom);
+            if appended == Some(at) && rewrite.is_none() {
+                return ViewAtom { view: self.view(family, &visible(&layout.facts)), arguments, reads_edges: false };
+            }
             let facts = self.view(family, &self.layouts[family].facts);
             let view = rewrite.map_or(facts, |_| self.view(family, &self.layouts[family].edges));
             ViewAtom { view, arguments, reads_edges: view != facts }
@@ -142,13 +154,15 @@ impl Builder<'_> {
         Placement { scheme: layout.scheme, reason, view, is_inverted: relation.is_inverted }
     }
 
-    fn stratify(&mut self, tables: usize) {
+    fn stratify(&mut self, roles: &[Role]) {
+        let (tables, is_idle) = (roles.len(), idle_tasks(&self.plan, roles));
         let Plan { views, tasks, .. } = &self.plan;
         let members = views
             .iter()
             .enumerate()
             .flat_map(|(id, view)| view.members().iter().map(move |member| (member.table, tables + id)));
-        let reads = tasks.iter().flat_map(|task| task.sources().map(|view| (view, task.target)));
+        let busy = tasks.iter().zip(is_idle).filter(|(_, is_idle)| !is_idle);
+        let reads = busy.flat_map(|(task, _)| task.sources().map(|view| (view, task.target)));
         let uses = reads.chain(self.waits.iter().copied()).map(|(view, table)| (tables + view, table));
         self.plan.strata =
             strata::stratify(tables, tables + views.len(), &members.chain(uses).collect::<Vec<_>>());

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 use foldlog_schemes::Member;
 
 use super::families::{Families, Relation};
+use super::separable::grows_at_both_ends;
 use super::transitive::Closures;
 use super::{Mode, Role, Scheme, TableId, TableRegistry};
 use crate::program::Program;
@@ -23,6 +24,8 @@ pub(super) struct Layout {
     inner_closures: Vec<Member>,
     /// Where its rules write.
     pub(super) derived: Option<TableId>,
+    /// Where its prepending rules write instead, if it grows at both ends.
+    pub(super) prepended: Option<TableId>,
     /// Tables that are scheduled with copies of others.
     pub(super) feeds: Vec<(TableId, Vec<Member>)>,
 }
@@ -42,14 +45,22 @@ pub(super) fn lay_out(
             Member::new(builder.registry.id(Role::Given(predicate)), families.of(predicate).is_inverted)
         });
         let given = given.collect();
-        let has_rules = family.rules.iter().any(|&rule| !closures.is_redundant[rule]);
+        let rules = family.rules.iter().copied().filter(|&rule| !closures.is_redundant[rule]);
+        let has_rules = rules.clone().next().is_some();
         let is_union = family.is_symmetric || family.predicates.len() > 1 || !family.includes.is_empty();
-        let layout = match (closures.reasons[index].is_some(), mode) {
+        let mut layout = match (closures.reasons[index].is_some(), mode) {
             (true, Mode::TcModule) => builder.paths(index, given),
             (true, _) => builder.closure(index, given, has_rules),
             (false, _) if is_union => builder.union(index, given, has_rules),
             (false, _) => builder.plain(index, given, has_rules),
         };
+        let may_separate = mode == Mode::MultiScheme && layout.scheme != Scheme::Closure && !family.is_symmetric;
+        if may_separate && grows_at_both_ends(program, families, rules) {
+            let table = builder.registry.id(Role::Prepended(family.predicates[0]));
+            layout.prepended = Some(table);
+            layout.facts.push(Member::new(table, false));
+            layout.edges.push(Member::new(table, false));
+        }
         builder.layouts.push(layout);
     }
     builder.layouts
@@ -76,6 +87,7 @@ impl Builder<'_> {
             facts,
             inner_closures: Vec::new(),
             derived,
+            prepended: None,
             feeds,
         }
     }
@@ -93,6 +105,7 @@ impl Builder<'_> {
             edges,
             inner_closures: Vec::new(),
             derived: Some(derived),
+ prepended: None,
             feeds,
         }
     }
@@ -114,7 +127,7 @@ impl Builder<'_> {
         feeds.push((closure, edges.clone()));
         let inner_closures = self.inner_closures(family);
         let (facts, edges) = (vec![Member::new(closure, false)], self.mirrored(family, edges));
-        Layout { scheme: Scheme::Closure, facts, edges, inner_closures, derived, feeds }
+        Layout { scheme: Scheme::Closure, facts, edges, inner_closures, derived, prepended: None, feeds }
     }
 
     fn union(&mut self, family: usize, mut own: Vec<Member>, has_rules: bool) -> Layout {
@@ -153,7 +166,7 @@ impl Builder<'_> {
             facts,
             edges,
             inner_closures: self.inner_closures(family),
-            derived,
+            derived, prepended: None,
             feeds,
         }
     }

@@ -7,11 +7,15 @@
 //! [`families`] groups the predicates that copy rules make equal. [`transitive`] recognises the
 //! closures among them. [`layout`] gives each family tables and views, [`rewrite`] lets rules read a
 //! closure's generating edges where those are enough, and [`strata`] orders the tables.
+//! [`separable`] splits a recursion that grows at both ends, and [`idle`] keeps rules without data
+//! out of the strata.
 
 mod build;
 mod families;
+mod idle;
 mod layout;
 mod rewrite;
+mod separable;
 mod strata;
 mod tables;
 mod transitive;

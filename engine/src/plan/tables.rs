@@ -14,6 +14,8 @@ pub(crate) enum Role {
     Given(PredicateId),
     /// What rules derive: the whole of a plain predicate, a union's own facts, a closure's own edges.
     Derived(PredicateId, Scheme),
+    /// What the prepending rules of a recursion that grows at both ends derive.
+    Prepended(PredicateId),
     Closure {
         predicate: PredicateId,
         is_symmetric: bool,
@@ -26,7 +28,7 @@ impl Role {
     pub(crate) fn predicate(self) -> PredicateId {
         match self {
             Self::Given(predicate) | Self::Derived(predicate, _) | Self::Paths(predicate) => predicate,
-            Self::Closure { predicate, .. } => predicate,
+            Self::Prepended(predicate) | Self::Closure { predicate, .. } => predicate,
         }
     }
 }

@@ -125,7 +125,7 @@ impl Explanation<'_> {
             let part = match role {
                 Role::Given(_) => "given",
                 Role::Derived(_, Scheme::Closure) => "edges of",
-                Role::Derived(..) => "derived",
+                Role::Derived(..) | Role::Prepended(_) => "derived",
                 Role::Closure { .. } | Role::Paths(_) => "closure",
             };
             format!("{part} {}", self.name(role.predicate()))

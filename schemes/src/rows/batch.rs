@@ -15,6 +15,7 @@ pub struct Batch {
     pub(super) sets: Vec<IdSet>,
     rows: usize,
     facts: u64,
+    pub(super) is_new: bool,
 }
 
 impl Batch {
@@ -27,7 +28,13 @@ impl Batch {
     pub fn from_tuples(arity: usize, tuples: Vec<Id>) -> Self {
         assert!(arity > 0 && tuples.len().is_multiple_of(arity), "the tuples must be whole");
         let rows = tuples.len() / arity;
-        Self { key_len: arity - 1, rows, facts: rows as u64, cells: tuples, sets: Vec::new() }
+        Self { key_len: arity - 1, rows, facts: rows as u64, cells: tuples, sets: Vec::new(), is_new: false }
+    }
+
+    /// Promises that the table lacks all these facts, which spares it the check.
+    #[must_use]
+    pub fn known_to_be_new(self) -> Self {
+        Self { is_new: true, ..self }
     }
 
     /// Adds one fact.

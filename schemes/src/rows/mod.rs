@@ -34,6 +34,7 @@ impl Rows {
         let Some(key_len) = batches.first().map(|batch| batch.key_len) else {
             return Self::default();
         };
+        let known = known.filter(|known| known.facts > 0 && !batches.iter().all(|batch| batch.is_new));
         let join = |batches: Vec<Batch>| {
             let mut joined = Batch::new(key_len + 1);
             batches.into_iter().for_each(|batch| joined.append(batch));

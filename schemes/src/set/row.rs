@@ -34,20 +34,20 @@ impl Row<'_> {
     }
 
     #[inline]
-    pub(crate) fn for_each(self, visit: impl FnMut(Id)) {
+    pub(crate) fn for_each(self, mut visit: impl FnMut(Id)) {
         match self {
             Self::Sorted(ids) => ids.iter().copied().for_each(visit),
             Self::Bits(window) => window.for_each(visit),
-            Self::Roaring(bitmap, _) => bitmap.iter().for_each(visit),
+            Self::Roaring(bitmap, _) => for_each_slice(bitmap, |ids| ids.iter().copied().for_each(&mut visit)),
         }
     }
 
     pub(crate) fn append_to(self, list: &mut Vec<Id>) {
-        if let Self::Sorted(ids) = self {
-            list.extend_from_slice(ids);
-        } else {
-            list.reserve(self.len());
-            self.for_each(|id| list.push(id));
+        list.reserve(self.len());
+        match self {
+            Self::Sorted(ids) => list.extend_from_slice(ids),
+            Self::Bits(window) => window.for_each(|id| list.push(id)),
+            Self::Roaring(bitmap, _) => for_each_slice(bitmap, |ids| list.extend_from_slice(ids)),
         }
     }
 
@@ -88,7 +88,7 @@ impl Row<'_> {
     /// Whether removing this row from an accumulator of `members()` ids beats probing for each.
     #[inline]
     pub(crate) fn is_cheap_to_subtract(self, members: impl FnOnce() -> usize) -> bool {
-        matches!(self, Self::Bits(_)) || self.len() <= 32 || self.len() <= members() * 8
+        matches!(self, Self::Bits(_)) || self.len() <= 32 || self.len() <= members() * 16
     }
 
     /// The words of a bitmap that would hold the row.
@@ -99,5 +99,16 @@ impl Row<'_> {
             Self::Roaring(bitmap, _) => bitmap.min().zip(bitmap.max()),
         };
         bounds.map_or(0..0, |(least, greatest)| least as usize / 64..greatest as usize / 64 + 1)
+    }
+}
+
+/// Roaring's iterator is several times faster in bulk than one id at a time.
+fn for_each_slice(bitmap: &RoaringBitmap, mut visit: impl FnMut(&[Id])) {
+    let (mut ids, mut buffer) = (bitmap.iter(), [0; 256]);
+    loop {
+        match ids.next_many(&mut buffer) {
+            [] => return,
+            slice => visit(slice),
+        }
     }
 }

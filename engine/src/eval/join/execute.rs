@@ -63,7 +63,7 @@ impl Worker {
 
     fn finish(mut self) -> Output {
         if !self.batch.is_empty() {
-            self.output.batches.push(self.batch);
+            self.output.batches.push(self.batch.known_to_be_new());
         }
         self.output
     }
