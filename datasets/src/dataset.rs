@@ -1,6 +1,8 @@
+use std::fmt;
 use std::io::{self, BufWriter, Write};
 
 use crate::categories::CategoryGraph;
+use crate::pointers::{self, PointerTable};
 use crate::{graphs, ontology};
 
 /// The seed behind every documented figure.
@@ -42,12 +44,24 @@ pub enum Dataset {
         /// The length of the path.
         edges: u64,
     },
+    /// A random tree, as TSV rows of child and parent.
+    Tree {
+        /// The number of edges.
+        edges: u64,
+    },
     /// A grid whose edges lead right and down, as TSV.
     Grid {
         /// The number of nodes in a row.
         width: u32,
         /// The number of nodes in a column.
         height: u32,
+    },
+    /// One table of a synthetic program for the pointer analyses, as TSV.
+    Pointers {
+        /// The table to write.
+        table: PointerTable,
+        /// The number of functions, each with 200 variables.
+        functions: u32,
     },
     /// Instance data for the ontology of `ontology-rules`, as N-Triples.
     Ontology {
@@ -62,7 +76,12 @@ impl Dataset {
     /// The file extension of what [`write`](Self::write) gives, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
-            Self::Dag { .. } | Self::Categories { .. } | Self::Chain { .. } | Self::Grid { .. } => "tsv",
+            Self::Dag { .. }
+            | Self::Categories { .. }
+            | Self::Chain { .. }
+            | Self::Tree { .. }
+            | Self::Grid { .. }
+            | Self::Pointers { .. } => "tsv",
             Self::Skos { .. } | Self::Ontology { .. } => "nt",
             Self::OntologyRules => "dlog",
         }
@@ -84,10 +103,35 @@ impl Dataset {
                 CategoryGraph::new(categories, percent, seed)?.write_skos(articles, out)
             }
             Self::Chain { edges } => graphs::write_chain(edges, out),
+            Self::Tree { edges } => graphs::write_tree(edges, seed, out),
+            Self::Pointers { table, functions } => pointers::write(table, functions, seed, out),
             Self::Grid { width, height } => graphs::write_grid(width, height, out),
             Self::Ontology { individuals } => ontology::write_triples(individuals, seed, out),
             Self::OntologyRules => ontology::write_rules(out),
         }?;
         out.flush()
+    }
+}
+
+/// The arguments that make `foldlog-datasets` write this data set.
+impl fmt::Display for Dataset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let size = |categories| match categories {
+            DEFAULT_CATEGORIES => String::new(),
+            other => format!(" --categories {other}"),
+        };
+        match *self {
+            Self::Dag { nodes, edges } => write!(f, "dag {nodes} {edges}"),
+            Self::Categories { percent, categories } => write!(f, "categories {percent}{}", size(categories)),
+            Self::Skos { percent, articles, categories } => {
+                write!(f, "skos {percent} {articles}{}", size(categories))
+            }
+            Self::Chain { edges } => write!(f, "chain {edges}"),
+            Self::Tree { edges } => write!(f, "tree {edges}"),
+            Self::Grid { width, height } => write!(f, "grid {width} {height}"),
+            Self::Pointers { table, functions } => write!(f, "pointers {} {functions}", table.name()),
+            Self::Ontology { individuals } => write!(f, "ontology {individuals}"),
+            Self::OntologyRules => f.write_str("ontology-rules"),
+        }
     }
 }

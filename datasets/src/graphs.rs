@@ -28,6 +28,12 @@ pub(crate) fn write_chain(edges: u64, out: &mut impl Write) -> io::Result<()> {
     (0..edges).try_for_each(|node| writeln!(out, "n{node}\tn{}", node + 1))
 }
 
+/// Each node's parent is any earlier node, so the depth grows with the logarithm of the size.
+pub(crate) fn write_tree(edges: u64, seed: u64, out: &mut impl Write) -> io::Result<()> {
+    let mut random = Random::new(seed, Stream::Edges);
+    (1..=edges).try_for_each(|child| writeln!(out, "n{child}\tn{}", random.below(child)))
+}
+
 pub(crate) fn write_grid(width: u32, height: u32, out: &mut impl Write) -> io::Result<()> {
     let width = u64::from(width);
     let nodes = width * u64::from(height);

@@ -13,9 +13,11 @@ mod categories;
 mod dataset;
 mod graphs;
 mod ontology;
+mod pointers;
 mod random;
 
 pub use dataset::{DEFAULT_CATEGORIES, DEFAULT_SEED, Dataset};
+pub use pointers::PointerTable;
 
 const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 use std::io::{ErrorKind, Read};
 use std::process::{Command, Stdio};
 
-use foldlog_datasets::{DEFAULT_SEED, Dataset};
+use clap::{Command as Parser, FromArgMatches, Subcommand};
+use foldlog_datasets::{DEFAULT_CATEGORIES, DEFAULT_SEED, Dataset, PointerTable};
 
 const COMMAND: &str = env!("CARGO_BIN_EXE_foldlog-datasets");
 
@@ -47,6 +48,48 @@ fn ontology_rules_are_pinned_for_every_seed() {
 fn a_dag_can_be_complete() {
     let pairs = (0..20).flat_map(|to| (0..to).map(move |from| format!("n{from}\tn{to}")));
     assert_eq!(lines(Dataset::Dag { nodes: 20, edges: 190 }), pairs.collect());
+}
+
+#[test]
+fn a_tree_gives_each_node_one_earlier_parent() {
+    let tree = generate(Dataset::Tree { edges: 500 }, DEFAULT_SEED);
+    assert_eq!(tree.lines().count(), 500);
+    for (child, line) in (1..).zip(tree.lines()) {
+        let parent: u32 = line.strip_prefix(&format!("n{child}\tn")).unwrap().parse().unwrap();
+        assert!(parent < child);
+    }
+}
+
+#[test]
+fn pointer_statements_stay_inside_their_function() {
+    for (table, width) in
+        [(PointerTable::Assign, 2), (PointerTable::Dereference, 2), (PointerTable::Field, 3)]
+    {
+        for line in lines(Dataset::Pointers { table, functions: 5 }) {
+            let cells: Vec<u32> =
+                line.split('\t').map(|cell| cell.trim_start_matches('v').parse().unwrap()).collect();
+            assert_eq!((cells.len(), cells[0] / 200), (width, cells[1] / 200), "{line}");
+        }
+    }
+}
+
+#[test]
+fn a_data_set_displays_as_its_arguments() {
+    for dataset in [
+        Dataset::Dag { nodes: 3, edges: 2 },
+        Dataset::Categories { percent: 50, categories: DEFAULT_CATEGORIES },
+        Dataset::Skos { percent: 50, articles: 7, categories: 100 },
+        Dataset::Chain { edges: 1 },
+        Dataset::Tree { edges: 1 },
+        Dataset::Grid { width: 2, height: 3 },
+        Dataset::Pointers { table: PointerTable::Dereference, functions: 2 },
+        Dataset::Ontology { individuals: 10 },
+        Dataset::OntologyRules,
+    ] {
+        let parser = Dataset::augment_subcommands(Parser::new("datasets").no_binary_name(true));
+        let matches = parser.try_get_matches_from(dataset.to_string().split(' ')).unwrap();
+        assert_eq!(Dataset::from_arg_matches(&matches).unwrap(), dataset);
+    }
 }
 
 #[test]
