@@ -1,0 +1,43 @@
+//! Counting the instructions of one run, with as little left to chance as possible.
+
+use std::process::Command;
+
+use anyhow::{Context, Result, anyhow};
+
+use super::baseline::Cost;
+use crate::contestants::output_of;
+use crate::measure::{Caps, Launch, Stop};
+use crate::output::proc_field;
+
+const PROFILE_FILE: &str = "callgrind.out";
+const CAPS: Caps = Caps { seconds: 600.0, bytes: Some(4_000_000_000) };
+
+pub(super) fn version() -> Result<String> {
+    output_of(Command::new("valgrind").arg("--version"))
+        .context("the gate needs valgrind: run ci/install-tools.sh")
+}
+
+pub(super) fn measure(launch: Launch) -> Result<Cost> {
+    let allowed = proc_field("/proc/self/status", "Cpus_allowed_list").context("the gate needs Linux")?;
+    let first_core = allowed.split([',', '-']).next().unwrap_or_default();
+    let launch = launch
+        .under("valgrind", &["--tool=callgrind", "--quiet", &format!("--callgrind-out-file={PROFILE_FILE}")])
+        // mimalloc returns memory after a delay on the clock, which would make its work depend on speed.
+        .under("env", &["MIMALLOC_PURGE_DELAY=-1"])
+        // The dictionary has more shards where there are more cores.
+        .under("taskset", &["--cpu-list", first_core]);
+    let folder = tempfile::tempdir()?;
+    let sample = launch.run_in(folder.path(), CAPS)?.map_err(|stop| match stop {
+        Stop::Failed { reason } => anyhow!(reason),
+        capped => anyhow!("{capped}"),
+    })?;
+    let figures = sample.figures.context("foldlog wrote no report")?;
+    let profile = std::fs::read(folder.path().join(PROFILE_FILE)).context("Callgrind wrote no profile")?;
+    let instructions =
+        total(&String::from_utf8_lossy(&profile)).context("Callgrind's profile has no total")?;
+    Ok(Cost { facts: figures.facts, instructions, static_bytes: figures.static_bytes })
+}
+
+fn total(profile: &str) -> Option<u64> {
+    profile.lines().find_map(|line| line.strip_prefix("totals:"))?.trim().parse().ok()
+}

@@ -1,0 +1,34 @@
+//! Small workloads, each dominated by the part of the engine that it is named after.
+
+use anyhow::Result;
+use foldlog_datasets::Dataset;
+
+use crate::contestants::{MULTI_SCHEME, STANDARD, TC_MODULE};
+use crate::inputs::{Program, Workload, Workloads, hold_out};
+
+/// Names, modes and workloads.
+pub(super) fn all(workloads: &Workloads) -> Result<Vec<(&'static str, &'static str, Workload)>> {
+    let dag = |nodes, edges| Dataset::Dag { nodes, edges };
+    let categories = |categories| workloads.closure(Dataset::Categories { percent: 100, categories });
+    let triples = Dataset::Skos { percent: 100, articles: 5_000, categories: 2_000 };
+    Ok(vec![
+        ("load-ntriples", MULTI_SCHEME, workloads.loading(triples)?),
+        ("load-table", MULTI_SCHEME, workloads.loading(dag(50_000, 100_000))?),
+        ("closure-dag", MULTI_SCHEME, workloads.closure(dag(10_000, 100_000))?),
+        ("closure-cycles", MULTI_SCHEME, categories(40_000)?),
+        ("closure-chain", MULTI_SCHEME, workloads.closure(Dataset::Chain { edges: 50_000 })?),
+        ("union-skos", MULTI_SCHEME, workloads.skos(100, 0, 15_000)?),
+        ("union-ontology", MULTI_SCHEME, workloads.ontology(2_000)?),
+        (
+            "plain-same-generation",
+            MULTI_SCHEME,
+            workloads.over_graph(Program::SAME_GENERATION, dag(1_000, 5_000))?,
+        ),
+        ("plain-cliques", MULTI_SCHEME, workloads.over_graph(Program::CLIQUES, dag(300, 12_000))?),
+        ("mixed-value-flow", MULTI_SCHEME, workloads.pointers(Program::VALUE_FLOW, 30)?),
+        ("mode-tc-module", TC_MODULE, categories(8_000)?),
+        ("mode-standard", STANDARD, categories(4_000)?),
+        ("insert-closure", MULTI_SCHEME, hold_out(&workloads.cache, &categories(20_000)?, 6)?),
+        ("insert-ontology", MULTI_SCHEME, hold_out(&workloads.cache, &workloads.ontology(1_200)?, 3)?),
+    ])
+}

@@ -1,0 +1,70 @@
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use crate::measure::Counts;
+use crate::repository;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Workload {
+    /// It says so if the data is a stand-in.
+    pub(crate) label: String,
+    pub(crate) rules: Option<PathBuf>,
+    pub(crate) inputs: Vec<Input>,
+    /// Added one after the other, once the rest is materialised.
+    pub(crate) insertions: Vec<Input>,
+    pub(crate) known_counts: Counts,
+}
+
+impl Workload {
+    pub(crate) fn new(label: impl Into<String>, rules: Option<PathBuf>, inputs: Vec<Input>) -> Self {
+        Self { label: label.into(), rules, inputs, insertions: Vec::new(), known_counts: Counts::new() }
+    }
+
+    pub(super) fn standing_in_for(self, original: &str) -> Self {
+        Self { label: format!("{} (stand-in for {original})", self.label), ..self }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Input {
+    pub(crate) table: Option<&'static str>,
+    pub(crate) path: PathBuf,
+}
+
+impl Input {
+    pub(crate) fn rdf(path: PathBuf) -> Self {
+        Self { table: None, path }
+    }
+
+    pub(crate) fn table(name: &'static str, path: PathBuf) -> Self {
+        Self { table: Some(name), path }
+    }
+
+    /// As foldlog's command line takes it.
+    pub(crate) fn argument(&self) -> OsString {
+        let mut argument = OsString::from(self.table.map(|name| format!("{name}=")).unwrap_or_default());
+        argument.push(&self.path);
+        argument
+    }
+}
+
+/// A program over tables. Each exists under this name for foldlog and for every peer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Program {
+    pub(crate) name: &'static str,
+    /// The predicates that all contestants count.
+    pub(crate) results: &'static [&'static str],
+}
+
+impl Program {
+    pub(crate) const CLOSURE: Self = Self { name: "closure", results: &["path"] };
+    pub(crate) const SAME_GENERATION: Self = Self { name: "same-generation", results: &["same"] };
+    pub(crate) const CLIQUES: Self = Self { name: "cliques", results: &["triangle", "clique"] };
+    pub(crate) const VALUE_FLOW: Self =
+        Self { name: "value-flow", results: &["flows", "sameCell", "sameValue"] };
+    pub(crate) const FIELD_ALIAS: Self = Self { name: "field-alias", results: &["alias"] };
+
+    pub(crate) fn rules(self) -> PathBuf {
+        repository().join(format!("datasets/programs/{}.dlog", self.name))
+    }
+}

@@ -1,0 +1,99 @@
+//! The runs of one contestant on one workload.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Counts, Figures, Launch, Summary};
+use crate::output::units;
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Sample {
+    /// Wall time of the whole process.
+    pub(crate) seconds: f64,
+    pub(crate) peak_bytes: u64,
+    #[serde(skip)]
+    pub(crate) counts: Counts,
+    /// Only foldlog has them.
+    #[serde(flatten)]
+    pub(crate) figures: Option<Figures>,
+}
+
+/// Why a contestant has no result.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub(crate) enum Stop {
+    TimeCap {
+        seconds: f64,
+    },
+    MemoryCap {
+        bytes: u64,
+        seconds: f64,
+    },
+    Failed {
+        reason: String,
+    },
+    NotInstalled,
+    /// It hit a cap on a smaller input of the same kind.
+    NotRun,
+}
+
+impl fmt::Display for Stop {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::TimeCap { seconds } => write!(f, "over the cap of {seconds} s"),
+            Self::MemoryCap { bytes, .. } => write!(f, "over the cap of {}", units::bytes(*bytes as f64)),
+            Self::Failed { .. } => f.write_str("failed"),
+            Self::NotInstalled => f.write_str("not installed"),
+            Self::NotRun => f.write_str("not run: capped on less"),
+        }
+    }
+}
+
+/// A series that was stopped has no figures, even if earlier runs finished: they would flatter it.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Series {
+    pub(crate) contestant: String,
+    pub(crate) command: Option<Launch>,
+    pub(crate) samples: Vec<Sample>,
+    pub(crate) stop: Option<Stop>,
+}
+
+impl Series {
+    pub(crate) fn summary(&self, value: impl Fn(&Sample) -> Option<f64>) -> Option<Summary> {
+        Summary::of(self.samples.iter().filter_map(value)).filter(|_| self.stop.is_none())
+    }
+
+    pub(crate) fn time(&self) -> Option<Summary> {
+        self.summary(|sample| Some(sample.seconds))
+    }
+
+    pub(crate) fn last_update_time(&self) -> Option<Summary> {
+        self.summary(|sample| sample.figures.as_ref()?.update_seconds.last().copied())
+    }
+
+    pub(crate) fn seconds(&self) -> Option<f64> {
+        Some(self.time()?.median)
+    }
+
+    pub(crate) fn peak_bytes(&self) -> Option<f64> {
+        Some(self.summary(|sample| Some(sample.peak_bytes as f64))?.median)
+    }
+
+    /// The median of one of foldlog's own figures.
+    pub(crate) fn figure(&self, value: impl Fn(&Figures) -> u64) -> Option<f64> {
+        Some(self.summary(|sample| Some(value(sample.figures.as_ref()?) as f64))?.median)
+    }
+
+    /// How long it had run when a cap stopped it.
+    pub(crate) fn seconds_until_cap(&self) -> Option<f64> {
+        match self.stop {
+            Some(Stop::TimeCap { seconds } | Stop::MemoryCap { seconds, .. }) => Some(seconds),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_out_of_reach(&self) -> bool {
+        self.seconds_until_cap().is_some() || self.stop == Some(Stop::NotRun)
+    }
+}

@@ -1,0 +1,92 @@
+//! The tables. To add one, write a module with a [`Table`] and list it in [`TABLES`].
+
+mod insertions;
+mod materialisation;
+mod peers;
+mod projection;
+mod targets;
+mod threads;
+
+use std::time::Instant;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::arguments::RunArguments;
+use crate::bench::Bench;
+use crate::measure::Contest;
+use crate::output::{Page, Setup, units};
+use crate::{show, tell};
+
+pub(crate) const TABLES: [Table; 6] = [
+    insertions::TABLE,
+    materialisation::TABLE,
+    peers::TABLE,
+    targets::TABLE,
+    threads::TABLE,
+    projection::TABLE,
+];
+
+/// Stands for every table.
+pub(crate) const ALL: &str = "all";
+
+const PAPER_CAVEAT: &str = "The paper's figures come from other hardware (two Xeon E5-2640, 512 GB) and partly \
+     other data: its DBpedia is real, and whatever is marked as a stand-in here is synthetic. They show the \
+     order of things, and are no basis for a ratio.";
+
+pub(crate) struct Table {
+    pub(crate) name: &'static str,
+    title: &'static str,
+    /// The names that `--only` takes.
+    rows: fn() -> Vec<&'static str>,
+    measure: fn(&mut Bench) -> Result<Page>,
+}
+
+pub(crate) fn list() -> Result<()> {
+    for table in &TABLES {
+        show(format_args!(
+            "{:<12}{}\n{:<12}rows: {}",
+            table.name,
+            table.title,
+            "",
+            (table.rows)().join(", ")
+        ));
+    }
+    Ok(())
+}
+
+pub(crate) fn run(arguments: &RunArguments) -> Result<()> {
+    let is_chosen = |table: &&Table| arguments.tables.iter().any(|name| name == table.name || name == ALL);
+    let tables: Vec<_> = TABLES.iter().filter(is_chosen).collect();
+    let rows: Vec<_> = tables.iter().flat_map(|table| (table.rows)()).collect();
+    for name in &arguments.only {
+        ensure!(rows.contains(&name.as_str()), "there is no row `{name}`; choose from {}", rows.join(", "));
+    }
+    let folder = arguments.out.clone().unwrap_or_else(|| arguments.places.work.join("results"));
+    std::fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+
+    let mut bench = Bench::new(arguments)?;
+    let mut problems = Vec::new();
+    for table in tables {
+        if !(table.rows)().iter().any(|row| bench.selects(row)) {
+            continue;
+        }
+        tell(format_args!("== {}", table.name));
+        let start = Instant::now();
+        let page = (table.measure)(&mut bench)?;
+        let contests = std::mem::take(&mut bench.contests);
+        problems.extend(contests.iter().flat_map(Contest::problems));
+        let setup = Setup {
+            table: table.name,
+            title: table.title,
+            preset: bench.preset,
+            machine: bench.machine.clone(),
+            versions: [vec![bench.foldlog.version.clone()], bench.peers.take_versions()].concat(),
+            schedule: bench.schedule,
+        };
+        show(format_args!("{}\n", page.write(&setup, &contests, &folder)?));
+        let time = units::seconds(start.elapsed().as_secs_f64());
+        tell(format_args!("{} took {time}; its files are in {}", table.name, folder.display()));
+    }
+    ensure!(problems.is_empty(), "the figures cannot be trusted:\n  {}", problems.join("\n  "));
+    Ok(())
+}

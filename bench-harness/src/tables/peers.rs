@@ -1,0 +1,120 @@
+//! foldlog beside other engines, on the same tables.
+
+use anyhow::Result;
+use foldlog_datasets::Dataset;
+
+use super::Table;
+use crate::bench::Bench;
+use crate::inputs::{Program, Workload, number};
+use crate::output::{Bar, Chart, Grid, Page, units};
+
+pub(super) const TABLE: Table = Table {
+    name: "peers",
+    title: "foldlog and other engines",
+    rows: || ROWS.iter().map(|row| row.name).collect(),
+    measure,
+};
+
+struct Row {
+    name: &'static str,
+    program: Program,
+    workload: fn(&Bench, Program) -> Result<Workload>,
+}
+
+const ROWS: [Row; 7] = [
+    Row { name: "dag-r", program: Program::CLOSURE, workload: |bench, _| bench.workloads.dag_r_edges() },
+    Row {
+        name: "gnutella",
+        program: Program::CLOSURE,
+        workload: |bench, program| {
+            let nodes = bench.preset.pick(300, 3_000, 20_000);
+            bench.workloads.public_graph(program, "p2p-Gnutella04", dag(nodes, 4))
+        },
+    },
+    Row {
+        name: "categories",
+        program: Program::CLOSURE,
+        workload: |bench, _| bench.workloads.categories(50),
+    },
+    Row {
+        name: "same-generation",
+        program: Program::SAME_GENERATION,
+        workload: |bench, program| {
+            let nodes = bench.preset.pick(100, 700, 4_000);
+            bench.workloads.public_graph(program, "ego-Facebook", dag(nodes, 10))
+        },
+    },
+    Row {
+        name: "cliques",
+        program: Program::CLIQUES,
+        workload: |bench, program| {
+            let nodes = bench.preset.pick(40, 250, 600);
+            bench.workloads.public_graph(program, "ego-Facebook", dag(nodes, nodes / 5))
+        },
+    },
+    Row {
+        name: "value-flow",
+        program: Program::VALUE_FLOW,
+        workload: |bench, program| bench.workloads.pointer_analysis(program, "nab"),
+    },
+    Row {
+        name: "field-alias",
+        program: Program::FIELD_ALIAS,
+        workload: |bench, program| bench.workloads.pointer_analysis(program, "leela"),
+    },
+];
+
+fn dag(nodes: u32, edges_per_node: u32) -> Dataset {
+    Dataset::Dag { nodes, edges: u64::from(nodes * edges_per_node) }
+}
+
+fn measure(bench: &mut Bench) -> Result<Page> {
+    let threads = bench.threads;
+    let mut grid =
+        Grid::new("", &["Work", "Engine"], &["Time", "Peak", "Time / foldlog's", "Peak / foldlog's"]);
+    let mut closures = Chart::new("headline", format!("Transitive closure (threads: {threads})"));
+    let mut others = Chart::new("peers", format!("General Datalog (threads: {threads})"));
+    for row in &ROWS {
+        if !bench.selects(row.name) {
+            continue;
+        }
+        let (mut workload, tables) = number(&bench.workloads.cache, (row.workload)(bench, row.program)?)?;
+        workload.label = format!("{} of {}", row.program.name, workload.label);
+        let mut contestants = vec![bench.foldlog.contestant(&workload, threads)];
+        for peer in bench.peers.chosen.clone() {
+            contestants.push(bench.peers.contestant(peer, row.program, &tables, threads)?);
+        }
+        let contest = bench.race(&workload, contestants)?;
+
+        let ours = &contest.series[0];
+        let ratio = |theirs: Option<f64>, ours: Option<f64>| {
+            units::or_none(theirs.zip(ours).map(|(theirs, ours)| theirs / ours), units::times)
+        };
+        for (index, series) in contest.series.iter().enumerate() {
+            grid.push([
+                if index == 0 { workload.label.clone() } else { String::new() },
+                series.contestant.clone(),
+                units::timing(series, series.time()),
+                units::or_none(series.peak_bytes(), units::bytes),
+                ratio(series.seconds(), ours.seconds()),
+                ratio(series.peak_bytes(), ours.peak_bytes()),
+            ]);
+        }
+        let facts: u64 = row.program.results.iter().filter_map(|&name| contest.counts.get(name)).sum();
+        let chart = if row.program == Program::CLOSURE { &mut closures } else { &mut others };
+        let bars = contest.series.iter().enumerate().map(|(index, series)| Bar::of(series, index == 0));
+        chart.push(format!("{}: {} facts", workload.label, units::count(facts as f64)), bars);
+    }
+    let notes = vec![
+        format!(
+            "Threads: {threads}, but one for serial Ascent and Nemo. Times are for the whole process, which reads \
+             the same tables of integers, derives the result and counts it. Compiling is left out."
+        ),
+        "foldlog runs each program as it is written. The peers get it rewritten in their favour: closures are \
+         linear, and same-generation joins two atoms at a time."
+            .to_owned(),
+        "The peers store a closure pair by pair. foldlog stores it as intervals, and counts it without listing it."
+            .to_owned(),
+    ];
+    Ok(Page { grids: vec![grid], notes, charts: vec![closures, others] })
+}
