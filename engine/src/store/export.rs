@@ -71,7 +71,7 @@ impl Store {
     }
 
     fn triples_of(&self, predicate: Predicate) -> Result<Vec<PredicateId>> {
-        if let Target::One(predicate) = predicate.target
+        if let Target::One(predicate) = self.refresh(predicate).target
             && let Name::Table(name) = self.program.catalog[predicate].name
         {
             let message = format!("`{}` is a table, and RDF holds only triples", self.short_name(name));
@@ -93,6 +93,7 @@ impl Store {
     ) -> Result<Written> {
         let mut writer = TableWriter::new(out, format, &self.dictionary, self.sort(options));
         for &(label, predicate) in predicates {
+            let predicate = self.refresh(predicate);
             writer.write(label, predicate.arity(), &mut self.listing(predicate, options.derived_only))?;
         }
         writer.finish()

@@ -18,12 +18,14 @@ pub(super) enum Target {
     One(PredicateId),
     /// `rdf:type`, which is all classes.
     Types,
-    /// A known name that has no facts, and so no columns either.
-    Nothing,
+    /// A known name that had no facts when it was looked up, and the arity if one was asked for.
+    Unused(Id, Option<usize>),
 }
 
 impl Predicate {
     /// The number of columns: one for a class, and two for a property.
+    ///
+    /// It is zero if nothing had given the name columns when it was looked up, as for an empty table.
     pub fn arity(self) -> usize {
         self.arity
     }
@@ -54,22 +56,14 @@ impl Store {
         if term == catalog.rdf_type && arity.is_none_or(|arity| arity == 2) {
             return Ok(Predicate { target: Target::Types, arity: 2 });
         }
-        let named =
-            [Name::Class(term), Name::Property(term), Name::Table(term)].map(|name| catalog.find(name));
-        let mut found: Vec<PredicateId> = named.into_iter().flatten().collect();
-        found.retain(|&predicate| arity.is_none_or(|arity| arity == catalog[predicate].arity));
-        if found.iter().any(|&predicate| self.has_facts(predicate)) {
-            found.retain(|&predicate| self.has_facts(predicate));
-        } else {
-            found.truncate(1);
-        }
+        let found = self.named(term, arity);
         // A class of an ontology is known, even if the rules have found no member to make it from.
         let may_be_derived =
             self.program.has_schema_rules() && matches!(self.dictionary.term(term), Term::Iri(_));
         match found[..] {
             [only] => Ok(self.handle(only)),
             [] if may_be_derived || self.empty_tables.contains(&term) => {
-                Ok(Predicate { target: Target::Nothing, arity: arity.unwrap_or(0) })
+                Ok(Predicate { target: Target::Unused(term, arity), arity: arity.unwrap_or(0) })
             }
             [] => Err(self.unknown_predicate(name)),
             _ => {
@@ -80,6 +74,27 @@ impl Store {
                 Err(error.with_help(format!("write {}", choices.join(" or "))))
             }
         }
+    }
+
+    /// The predicates called `term` that have facts, or else the first of those that have none.
+    fn named(&self, term: Id, arity: Option<usize>) -> Vec<PredicateId> {
+        let catalog = &self.program.catalog;
+        let named =
+            [Name::Class(term), Name::Property(term), Name::Table(term)].map(|name| catalog.find(name));
+        let mut found: Vec<PredicateId> = named.into_iter().flatten().collect();
+        found.retain(|&predicate| arity.is_none_or(|arity| arity == catalog[predicate].arity));
+        if found.iter().any(|&predicate| self.has_facts(predicate)) {
+            found.retain(|&predicate| self.has_facts(predicate));
+        } else {
+            found.truncate(1);
+        }
+        found
+    }
+
+    /// `predicate` as it stands now: a name that was unused may have gained facts since.
+    pub(super) fn refresh(&self, predicate: Predicate) -> Predicate {
+        let Target::Unused(term, arity) = predicate.target else { return predicate };
+        self.named(term, arity).first().map_or(predicate, |&found| self.handle(found))
     }
 
     pub(super) fn handle(&self, predicate: PredicateId) -> Predicate {

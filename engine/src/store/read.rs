@@ -123,7 +123,8 @@ impl Store {
     ///
     /// If `pattern` does not have one entry for each column.
     pub fn matching(&self, predicate: Predicate, pattern: &[Option<Term<'_>>]) -> Result<Facts<'_>> {
-        if pattern.len() != predicate.arity() && predicate.target != Target::Nothing {
+        let predicate = self.refresh(predicate);
+        if pattern.len() != predicate.arity() && !matches!(predicate.target, Target::Unused(..)) {
             let message = format!(
                 "the pattern has length {}, but the predicate has arity {}",
                 pattern.len(),
@@ -153,10 +154,10 @@ impl Store {
     }
 
     pub(super) fn parts(&self, predicate: Predicate) -> Vec<PredicateId> {
-        match predicate.target {
+        match self.refresh(predicate).target {
             Target::One(predicate) => vec![predicate],
             Target::Types => self.predicates_where(|name| matches!(name, Name::Class(_))),
-            Target::Nothing => Vec::new(),
+            Target::Unused(..) => Vec::new(),
         }
     }
 
