@@ -1,0 +1,8 @@
+//! Tests of the `foldlog` binary, as a user runs it.
+
+mod cases;
+mod exit_status;
+mod folder;
+mod output;
+mod plan;
+mod report;
