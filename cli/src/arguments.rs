@@ -98,6 +98,10 @@ pub(crate) struct RunArguments {
     /// Write sizes and times as JSON
     #[arg(long, value_name = "FILE.json", help_heading = "Results")]
     pub(crate) report: Option<PathBuf>,
+
+    /// Run on one thread, and report each phase's serial time and critical path
+    #[arg(long, requires = "report", conflicts_with = "threads", help_heading = "Results")]
+    pub(crate) measure_parallelism: bool,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]

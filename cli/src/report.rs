@@ -1,6 +1,6 @@
 //! The figures of a run, as `--report` writes them.
 
-use foldlog::{Statistics, Store};
+use foldlog::{Parallelism, Statistics, Store};
 use serde::Serialize;
 
 #[derive(Debug, Serialize)]
@@ -13,6 +13,8 @@ pub(crate) struct Report {
     pub(crate) memory: Memory,
     pub(crate) predicates: Vec<PredicateReport>,
     pub(crate) updates: Vec<Update>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) parallelism: Vec<Phase>,
     /// The format has a place for queries, and a run has none.
     queries: [(); 0],
 }
@@ -60,6 +62,28 @@ pub(crate) struct Update {
     pub(crate) removed: u64,
 }
 
+/// How much of a phase more cores could share.
+#[derive(Debug, Serialize)]
+pub(crate) struct Phase {
+    phase: &'static str,
+    seconds: f64,
+    serial_seconds: f64,
+    longest_task_seconds: f64,
+    critical_path_seconds: f64,
+}
+
+impl Phase {
+    pub(crate) fn new(phase: &'static str, seconds: f64, measured: Parallelism) -> Self {
+        Self {
+            phase,
+            seconds,
+            serial_seconds: (seconds - measured.parallel.as_secs_f64()).max(0.0),
+            longest_task_seconds: measured.longest_task.as_secs_f64(),
+            critical_path_seconds: (seconds - measured.off_critical_path.as_secs_f64()).max(0.0),
+        }
+    }
+}
+
 impl Report {
     pub(crate) fn new(store: &Store, statistics: Statistics, seconds: Seconds, updates: Vec<Update>) -> Self {
         let predicates = statistics.predicates.into_iter().map(|predicate| PredicateReport {
@@ -84,6 +108,7 @@ impl Report {
             },
             predicates: predicates.collect(),
             updates,
+            parallelism: Vec::new(),
             queries: [],
         }
     }

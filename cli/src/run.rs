@@ -5,25 +5,25 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::time::Instant;
 
-use foldlog::{AtomicFile, OutputFile, Predicate, Store, WriteOptions};
+use foldlog::{AtomicFile, Options, OutputFile, Predicate, Store, WriteOptions};
 
 use crate::arguments::{RunArguments, StoreArguments};
 use crate::failure::Failure;
 use crate::progress::Bar;
-use crate::report::{Report, Seconds, Update};
+use crate::report::{Phase, Report, Seconds, Update};
 use crate::summary::Summary;
 use crate::tell;
 
 /// The store is never dropped: the process ends next, and frees gigabytes faster than it could.
-fn load(arguments: &StoreArguments, bar: &Bar) -> Result<ManuallyDrop<Store>, Failure> {
-    let mut store = ManuallyDrop::new(Store::new(bar.follow(arguments.options()))?);
+fn load(arguments: &StoreArguments, options: Options, bar: &Bar) -> Result<ManuallyDrop<Store>, Failure> {
+    let mut store = ManuallyDrop::new(Store::new(bar.follow(options))?);
     bar.during("loading", || store.load(&arguments.inputs))?;
     Ok(store)
 }
 
 pub(crate) fn plan(arguments: &StoreArguments) -> Result<(), Failure> {
     let bar = Bar::new(arguments.quiet);
-    let mut store = load(arguments, &bar)?;
+    let mut store = load(arguments, arguments.options(), &bar)?;
     let plan = bar.during("planning", || store.explain())?;
     tell_remarks(&store, arguments.quiet);
     io::stdout().write_all(plan.as_bytes()).map_err(Failure::Stdout)
@@ -39,18 +39,25 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let is_measured = report_file.is_some() || !arguments.store.quiet;
 
     let (bar, mut seconds) = (Bar::new(arguments.store.quiet), Seconds::default());
-    let mut store = timed(&mut seconds.load, || load(&arguments.store, &bar))?;
+    let options = arguments.store.options();
+    let options = if arguments.measure_parallelism { options.measure_parallelism() } else { options };
+    let mut store = timed(&mut seconds.load, || load(&arguments.store, options, &bar))?;
+    let mut phases = vec![Phase::new("load", seconds.load, store.take_parallelism())];
     if arguments.add.is_empty() {
         Wanted::resolve(&store, arguments)?;
     }
     timed(&mut seconds.reason, || bar.during("reasoning", || store.materialise()))?;
+    phases.push(Phase::new("reason", seconds.reason, store.take_parallelism()));
     let mut updates = Vec::new();
     for input in &arguments.add {
         let total =
             |store: &Store| if is_measured { bar.during("counting", || store.statistics().facts) } else { 0 };
         let (before, mut seconds) = (total(&store), 0.0);
+        store.take_parallelism();
         timed(&mut seconds, || bar.during("adding", || store.add(std::slice::from_ref(input))))?;
+        phases.push(Phase::new("update", seconds, store.take_parallelism()));
         updates.push(Update { seconds, added: total(&store) - before, removed: 0 });
+        store.take_parallelism();
     }
     tell_remarks(&store, arguments.store.quiet);
 
@@ -62,7 +69,11 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let has_report_to_write = report_file.is_some() && printed.as_ref().is_err_and(Failure::is_closed_stdout);
     if (printed.is_ok() && is_measured) || has_report_to_write {
         let statistics = timed(&mut seconds.output, || bar.during("counting", || store.statistics()));
-        let report = Report::new(&store, statistics, seconds, updates);
+        let mut report = Report::new(&store, statistics, seconds, updates);
+        if arguments.measure_parallelism {
+            phases.push(Phase::new("output", seconds.output, store.take_parallelism()));
+            report.parallelism = phases;
+        }
         if let Some((file, path)) = report_file.zip(arguments.report.clone()) {
             write_report(&report, file).map_err(|cause| Failure::Report(path, cause))?;
         }

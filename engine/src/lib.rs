@@ -43,5 +43,7 @@ pub use io::format::Format;
 pub use io::input::Input;
 pub use io::write::{AtomicFile, OutputFile, Written};
 pub use plan::{Mode, Scheme};
-pub use store::{Facts, Options, Predicate, PredicateStatistics, Progress, Statistics, Store, WriteOptions};
+pub use store::{
+    Facts, Options, Parallelism, Predicate, PredicateStatistics, Progress, Statistics, Store, WriteOptions,
+};
 pub use terms::Term;

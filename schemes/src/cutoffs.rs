@@ -6,6 +6,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::Section;
+
+/// A metered run splits its work as if it had this many threads.
+const METERED_THREADS: usize = 128;
+
 /// The sizes at which work is split. Work is counted in steps of about one memory access.
 #[derive(Clone, Copy, Debug)]
 pub struct Cutoffs {
@@ -15,18 +20,34 @@ pub struct Cutoffs {
     block_bits: u8,
     /// The least number of edges that may be patched into a closure before it is renumbered.
     patch_allowance: usize,
+    is_metered: bool,
 }
 
 impl Default for Cutoffs {
     fn default() -> Self {
-        Self { grain: 4096, block_bits: 6, patch_allowance: 1024 }
+        Self { grain: 4096, block_bits: 6, patch_allowance: 1024, is_metered: false }
     }
 }
 
 impl Cutoffs {
     /// Takes every parallel path on the tiniest input. It is for tests, and slow.
     pub fn forced() -> Self {
-        Self { grain: 1, block_bits: 0, patch_allowance: 4 }
+        Self { grain: 1, block_bits: 0, patch_allowance: 4, is_metered: false }
+    }
+
+    /// Splits work as for a large server, but runs the tasks in turn, each in a [`Section`].
+    #[must_use]
+    pub fn metered(self) -> Self {
+        Self { is_metered: true, ..self }
+    }
+
+    /// Whether tasks are timed.
+    pub fn is_metered(self) -> bool {
+        self.is_metered
+    }
+
+    fn threads(self) -> usize {
+        if self.is_metered { METERED_THREADS } else { rayon::current_num_threads() }
     }
 
     /// Whether `work` should be split over the pool.
@@ -37,7 +58,7 @@ impl Cutoffs {
     /// How many of `items`, which cost `work` in all, go into one task.
     pub fn chunk_len(self, items: usize, work: u64) -> usize {
         const TASKS_PER_THREAD: u64 = 16;
-        let most = rayon::current_num_threads() as u64 * TASKS_PER_THREAD;
+        let most = self.threads() as u64 * TASKS_PER_THREAD;
         items.div_ceil((work / self.grain).clamp(1, most) as usize).max(1)
     }
 
@@ -53,7 +74,7 @@ impl Cutoffs {
     /// A large table has `1 << shard_bits()` shards.
     pub(crate) fn shard_bits(self) -> u8 {
         let least = self.grain.clamp(4, 64) as usize;
-        (rayon::current_num_threads() * least / 8).max(least).next_power_of_two().ilog2() as u8
+        (self.threads() * least / 8).max(least).next_power_of_two().ilog2() as u8
     }
 
     /// Whether a closure that was numbered with `numbered` edges has had too many patched in.
@@ -68,11 +89,17 @@ impl Cutoffs {
         items: impl IntoIterator<Item = T>,
         map: impl Fn(T) -> R + Sync + Send,
     ) -> Vec<R> {
-        if self.is_large(work) {
-            let items: Vec<T> = items.into_iter().collect();
-            items.into_par_iter().with_max_len(1).map(map).collect()
-        } else {
+        if !self.is_large(work) {
+            return items.into_iter().map(map).collect();
+        }
+        let items: Vec<T> = items.into_iter().collect();
+        if items.len() == 1 {
             items.into_iter().map(map).collect()
+        } else if self.is_metered {
+            let mut section = Section::default();
+            items.into_iter().map(|item| section.task(|| map(item))).collect()
+        } else {
+            items.into_par_iter().with_max_len(1).map(map).collect()
         }
     }
 
@@ -94,32 +121,52 @@ impl Cutoffs {
 
     /// The list `[item(0), …, item(len - 1)]`.
     pub(crate) fn tabulate<R: Send>(self, len: usize, item: impl Fn(usize) -> R + Sync + Send) -> Vec<R> {
-        if self.is_large(len as u64) {
-            (0..len).into_par_iter().with_min_len(self.grain as usize).map(item).collect()
-        } else {
+        if !self.is_large(len as u64) {
             (0..len).map(item).collect()
+        } else if self.is_metered {
+            Section::opaque(self.grain as f64 / len as f64, || (0..len).map(item).collect())
+        } else {
+            (0..len).into_par_iter().with_min_len(self.grain as usize).map(item).collect()
         }
     }
 
     /// The concatenation of what `find` pushes for each index of `range`.
-    pub(crate) fn gather<R: Send + Sync + Copy>(
+    pub(crate) fn gather<R: Send + Sync + Copy + Default>(
         self,
         range: Range<usize>,
         find: impl Fn(usize, &mut Vec<R>) + Sync + Send,
     ) -> Vec<R> {
-        let mut pieces = self.map_pieces(range, |piece| {
+        self.concat(self.map_pieces(range, |piece| {
             let mut found = Vec::new();
             piece.for_each(|index| find(index, &mut found));
             found
-        });
-        if pieces.len() == 1 { pieces.swap_remove(0) } else { pieces.concat() }
+        }))
+    }
+
+    pub(crate) fn concat<R: Send + Sync + Copy + Default>(self, mut pieces: Vec<Vec<R>>) -> Vec<R> {
+        if pieces.len() == 1 {
+            return pieces.swap_remove(0);
+        }
+        let len = pieces.iter().map(Vec::len).sum();
+        let work = len as u64 / 8;
+        if !self.is_large(work) {
+            return pieces.concat();
+        }
+        let mut whole = self.tabulate(len, |_| R::default());
+        let mut rest = whole.as_mut_slice();
+        let places = pieces.into_iter().map(|piece| (rest.split_off_mut(..piece.len()), piece));
+        self.map(work, places, |(place, piece)| place.expect("the lengths add up").copy_from_slice(&piece));
+        whole
     }
 
     pub(crate) fn sort<T: Ord + Send>(self, items: &mut [T]) {
-        if self.is_large(items.len() as u64) && rayon::current_num_threads() > 1 {
-            items.par_sort_unstable();
-        } else {
+        if !self.is_large(items.len() as u64) || self.threads() == 1 {
             items.sort_unstable();
+        } else if self.is_metered {
+            // The partitions along one branch of a quicksort add up to two passes.
+            Section::opaque(2.0 / (items.len() as f64).log2(), || items.sort_unstable());
+        } else {
+            items.par_sort_unstable();
         }
     }
 }

@@ -9,6 +9,7 @@
 mod closure;
 mod cutoffs;
 mod id_map;
+mod meter;
 mod plain;
 mod reader;
 mod rows;
@@ -19,8 +20,9 @@ mod table;
 mod testing;
 mod union;
 
-pub use closure::Closure;
+pub use closure::{Closure, sweep};
 pub use cutoffs::Cutoffs;
+pub use meter::{Overlap, Section};
 pub use plain::Plain;
 pub use reader::Reader;
 pub use rows::Batch;

@@ -144,10 +144,35 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// The number of ids in `row` that the row at `key` lacks. `scratch` stays empty.
+    pub(crate) fn count_missing(&self, key: &[Id], row: Row<'_>, scratch: &mut Accumulator) -> usize {
+        if self.len_bound(key) == 0 {
+            return row.len();
+        }
+        scratch.insert_row(row);
+        let probed = self.subtract_cheap(key, scratch);
+        if probed.is_empty() {
+            let missing = scratch.count();
+            scratch.clear();
+            return missing;
+        }
+        scratch.with_list(|list| {
+            probed.filter(key, list);
+            list.len()
+        })
+    }
+
     /// Empties `found`, and returns those of its ids that the row at `key` lacks.
     ///
     /// Each table is walked or probed, whichever touches fewer ids.
     pub fn take_missing(&self, key: &[Id], found: &mut Accumulator) -> IdSet {
+        let probed = self.subtract_cheap(key, found);
+        if probed.is_empty() { found.take() } else { found.take_filtered(|list| probed.filter(key, list)) }
+    }
+
+    /// Subtracts from `found` the rows at `key` that are cheaper to walk, and returns the others.
+    #[inline]
+    fn subtract_cheap(&self, key: &[Id], found: &mut Accumulator) -> Probed<'_> {
         let mut count = None;
         let mut probed_rows = SmallVec::<[Row<'_>; 4]>::new();
         for row in self.rows(key) {
@@ -167,12 +192,23 @@ impl<'a> Reader<'a> {
                 _ => probed_lookups.push(lookup.as_ref()),
             }
         }
-        if probed_rows.is_empty() && probed_lookups.is_empty() {
-            return found.take();
-        }
-        found.take_filtered(|list| {
-            probed_rows.iter().for_each(|row| row.filter(list, false));
-            probed_lookups.iter().for_each(|lookup| lookup.filter(key, list, false));
-        })
+        Probed { rows: probed_rows, lookups: probed_lookups }
+    }
+}
+
+/// Rows that are too long to walk for the few ids that they are subtracted from.
+struct Probed<'a> {
+    rows: SmallVec<[Row<'a>; 4]>,
+    lookups: SmallVec<[&'a dyn Lookup; 4]>,
+}
+
+impl Probed<'_> {
+    fn is_empty(&self) -> bool {
+        self.rows.is_empty() && self.lookups.is_empty()
+    }
+
+    fn filter(&self, key: &[Id], list: &mut Vec<Id>) {
+        self.rows.iter().for_each(|row| row.filter(list, false));
+        self.lookups.iter().for_each(|lookup| lookup.filter(key, list, false));
     }
 }

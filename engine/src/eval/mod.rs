@@ -8,6 +8,7 @@ mod apply;
 mod cursor;
 pub(crate) mod join;
 mod replan;
+mod sweep;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -75,6 +76,12 @@ impl Evaluator {
         }
         let (mut changed, mut woken, mut number) = (Vec::new(), Vec::new(), 0);
         for (stratum, mut fresh) in fresh.into_iter().enumerate() {
+            while self.mode == Mode::MultiScheme
+                && let Some((table, swept)) = self.sweep_one(&mut fresh)
+            {
+                self.run_round(&[table], &mut woken, dictionary);
+                swept.iter().for_each(|activation| self.is_fresh[activation.task] = false);
+            }
             fresh.iter().for_each(|activation| self.is_fresh[activation.task] = false);
             self.apply(&mut fresh, dictionary);
             while !self.waiting[stratum].is_empty() {
@@ -83,14 +90,19 @@ impl Evaluator {
                 changed.clear();
                 changed.append(&mut self.waiting[stratum]);
                 changed.sort_unstable();
-                let work = changed.iter().map(|&table| self.tables[table].scheduled()).sum();
-                let cutoffs = self.cutoffs;
-                cutoffs.map(work, pick(&mut self.tables, &changed), |table| table.derive(cutoffs));
-                self.wake(&changed, &mut woken);
-                self.apply(&mut woken, dictionary);
-                cutoffs.map(work, pick(&mut self.tables, &changed), |table| table.merge(cutoffs));
+                self.run_round(&changed, &mut woken, dictionary);
             }
         }
+    }
+
+    /// Derives the Δ of the ascending tables `changed`, applies the tasks that read it, and merges it.
+    fn run_round(&mut self, changed: &[TableId], woken: &mut Vec<Activation>, dictionary: &Dictionary) {
+        let (work, cutoffs) =
+            (changed.iter().map(|&table| self.tables[table].scheduled()).sum(), self.cutoffs);
+        cutoffs.map(work, pick(&mut self.tables, changed), |table| table.derive(cutoffs));
+        self.wake(changed, woken);
+        self.apply(woken, dictionary);
+        cutoffs.map(work, pick(&mut self.tables, changed), |table| table.merge(cutoffs));
     }
 
     /// Fills `woken` with the activations that read the Δ of one of the `changed` tables.

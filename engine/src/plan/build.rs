@@ -10,8 +10,8 @@ use super::rewrite::{Rewrite, rewrites};
 use super::separable::{appended_atom, prepends};
 use super::transitive::Closures;
 use super::{
-    JoinRule, Mode, Placement, Plan, Reason, Role, Scheme, TableId, TableRegistry, Task, TaskKey, ViewAtom, ViewId,
-    Work, strata,
+    JoinRule, Mode, Placement, Plan, Reason, Role, Scheme, TableId, TableRegistry, Task, TaskKey, ViewAtom,
+    ViewId, Work, strata,
 };
 use crate::program::{PredicateId, Program};
 
@@ -91,13 +91,20 @@ impl Builder<'_> {
             Mode::MultiScheme => rewrites(rule, self.families, layout.scheme == Scheme::Closure),
             _ => vec![None; rule.body.len()],
         };
-        if layout.scheme == Scheme::Union || prepended.is_some() || rewrites.contains(&Some(Rewrite::LastEdge)) {
+        if layout.scheme == Scheme::Union
+            || prepended.is_some()
+            || rewrites.contains(&Some(Rewrite::LastEdge))
+        {
             self.waits.push((known, target));
         }
         let body = rule.body.iter().zip(rewrites).enumerate().map(|(at, (atom, rewrite))| {
             let (family, arguments) = self.families.orient(atom);
             if appended == Some(at) && rewrite.is_none() {
-                return ViewAtom { view: self.view(family, &visible(&layout.facts)), arguments, reads_edges: false };
+                return ViewAtom {
+                    view: self.view(family, &visible(&layout.facts)),
+                    arguments,
+                    reads_edges: false,
+                };
             }
             let facts = self.view(family, &self.layouts[family].facts);
             let view = rewrite.map_or(facts, |_| self.view(family, &self.layouts[family].edges));

@@ -54,7 +54,8 @@ pub(super) fn lay_out(
             (false, _) if is_union => builder.union(index, given, has_rules),
             (false, _) => builder.plain(index, given, has_rules),
         };
-        let may_separate = mode == Mode::MultiScheme && layout.scheme != Scheme::Closure && !family.is_symmetric;
+        let may_separate =
+            mode == Mode::MultiScheme && layout.scheme != Scheme::Closure && !family.is_symmetric;
         if may_separate && grows_at_both_ends(program, families, rules) {
             let table = builder.registry.id(Role::Prepended(family.predicates[0]));
             layout.prepended = Some(table);
@@ -105,7 +106,7 @@ impl Builder<'_> {
             edges,
             inner_closures: Vec::new(),
             derived: Some(derived),
- prepended: None,
+            prepended: None,
             feeds,
         }
     }
@@ -166,7 +167,8 @@ impl Builder<'_> {
             facts,
             edges,
             inner_closures: self.inner_closures(family),
-            derived, prepended: None,
+            derived,
+            prepended: None,
             feeds,
         }
     }

@@ -27,6 +27,7 @@ impl Store {
             shared_blank_nodes: self.options.shared_blank_nodes,
             header: self.options.header,
             first_file_number: self.files,
+            is_metered: self.options.cutoffs.is_metered(),
         };
         let report = |bytes, total_bytes| self.options.report(Progress::Loading { bytes, total_bytes });
         let loaded = read::read(inputs, &self.dictionary, &options, &report)?;

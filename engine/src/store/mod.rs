@@ -4,6 +4,7 @@ mod explain;
 mod export;
 mod load;
 mod options;
+mod parallelism;
 mod predicate;
 mod read;
 mod statistics;
@@ -17,6 +18,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 pub use self::export::WriteOptions;
 pub use self::options::{Options, Progress};
+pub use self::parallelism::Parallelism;
 pub use self::predicate::Predicate;
 pub use self::read::Facts;
 pub use self::statistics::{PredicateStatistics, Statistics};
@@ -65,6 +67,7 @@ impl Store {
         let threads = options
             .threads
             .or_else(|| std::thread::available_parallelism().ok())
+            .filter(|_| !options.cutoffs.is_metered())
             .map_or(1, NonZeroUsize::get);
         if threads > MAX_THREADS {
             return Err(Error::new(

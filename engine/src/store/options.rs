@@ -70,6 +70,12 @@ impl Options {
         Self { header: Some(has_header), ..self }
     }
 
+    /// Runs on one thread, splits the work as for 128, and times each task. See
+    /// [`Store::take_parallelism`](crate::Store::take_parallelism).
+    pub fn measure_parallelism(self) -> Self {
+        Self { cutoffs: self.cutoffs.metered(), ..self }
+    }
+
     /// Calls `on_progress` now and then during loading and reasoning, from any thread.
     pub fn on_progress(self, on_progress: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         Self { on_progress: Some(Arc::new(on_progress)), ..self }

@@ -1,6 +1,6 @@
 use super::adjacency::{Adjacency, Edge, Node, Oriented};
 use crate::id_map::IdMap;
-use crate::set::Accumulator;
+use crate::set::{Accumulator, IdSet};
 use crate::{Cutoffs, Id};
 
 /// The edges that generate a closure. A node keeps its number for life.
@@ -37,8 +37,23 @@ impl Graph {
         Oriented::new(&self.adjacency, direction)
     }
 
+    /// Makes nodes of the ends of `pairs`. Returns the pairs as edges, and the ids in each column.
+    pub(super) fn admit(&mut self, pairs: &[[Id; 2]], cutoffs: Cutoffs) -> (Vec<Edge>, [IdSet; 2]) {
+        let ends = [0, 1].map(|column| {
+            let sets = cutoffs.map_pieces(0..pairs.len(), |piece| {
+                let mut values = Accumulator::default();
+                pairs[piece].iter().for_each(|pair| values.insert(pair[column]));
+                values.take()
+            });
+            IdSet::unite_all(sets, cutoffs)
+        });
+        self.add_nodes(IdSet::unite_all(ends.to_vec(), cutoffs).to_vec());
+        let edge = |at: usize| pairs[at].map(|id| self.node(id).expect("the ends are nodes"));
+        (cutoffs.tabulate(pairs.len(), edge), ends)
+    }
+
     /// Numbers those of the distinct `ids` that are new.
-    pub(super) fn add_nodes(&mut self, mut ids: Vec<Id>) {
+    fn add_nodes(&mut self, mut ids: Vec<Id>) {
         if self.ids.is_empty() {
             self.nodes = IdMap::from_entries(ids.iter().enumerate().map(|(node, &id)| (id, node as Node)));
             self.ids = ids;

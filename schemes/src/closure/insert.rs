@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 
 use super::adjacency::{Adjacency, Edge, Node, Oriented};
 use super::condense::Condensation;
-use super::cover;
 use super::graph::Graph;
 use super::label::Label;
 use super::label_union::LabelUnion;
 use super::labelling::{Gains, Labelling};
+use super::{cover, run};
 use crate::Cutoffs;
 use crate::id_map::IdMap;
 
@@ -124,19 +124,21 @@ impl Labelling {
         olds.dedup();
         let old_label = |old: u32| &self.labels[old as usize];
         if let [only] = olds[..] {
-            let gain = union.finish().minus(old_label(only));
-            if gain.len() == 0 {
+            let offered = union.finish();
+            let gain = offered.minus(old_label(only));
+            if gain.is_empty() {
                 return None;
             }
-            let mut union = LabelUnion::default();
-            union.add(old_label(only), None);
-            union.add(&gain, None);
-            let label = union.finish();
-            return Some(Update { label, gains: SmallVec::from_buf([(only, gain)]) });
+            // An equal gain keeps its body, so that a parent of both nodes sees it once.
+            let gains = SmallVec::from_buf([(
+                only,
+                if run::total(&gain) == offered.len() { offered } else { Label::from_runs(&gain) },
+            )]);
+            return Some(Update { label: old_label(only).plus(&gain), gains });
         }
         olds.iter().for_each(|&old| union.add(old_label(old), None));
         let label = union.finish();
-        let gains = olds.iter().map(|&old| (old, label.minus(old_label(old)))).collect();
+        let gains = olds.iter().map(|&old| (old, Label::from_runs(&label.minus(old_label(old))))).collect();
         Some(Update { label, gains })
     }
 }

@@ -1,8 +1,13 @@
-use std::ops::Range;
 use std::sync::Arc;
 
+use super::body::{Body, Patched, hull, is_fragmented, span_of};
 use super::run::{self, Run};
 use crate::set::BitWindow;
+
+/// A lighter base is copied faster than it is patched.
+pub(super) const LEAST_PATCHED_WEIGHT: usize = 32;
+/// A base weighs at least this many times its patch, which bounds the cost of copying patches on.
+const BASE_PER_PATCH: usize = 4;
 
 /// The ranks that a component reaches by one edge or more.
 ///
@@ -15,35 +20,20 @@ pub(super) struct Label {
     pub(super) body: Body,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(super) enum Body {
-    #[default]
-    Empty,
-    Runs(Arc<[Run]>),
-    /// For a label so fragmented that its runs would take more room.
-    Bits(Arc<BitWindow>),
-}
-
-/// Whether `runs` runs over `words` words are best held as bits.
-pub(super) fn is_fragmented(runs: usize, words: usize) -> bool {
-    runs >= 16 && runs >= words
-}
-
 impl Label {
     /// `runs` must be normalised.
     pub(super) fn from_runs(runs: &[Run]) -> Self {
         match *runs {
             [] => Self::default(),
             [run] => Self { len: run.len(), run, body: Body::Empty },
-            [first, .., last] => {
-                let span = word_span(first.start, last.end);
+            _ => {
+                let span = span_of(runs);
                 if is_fragmented(runs.len(), span.len()) {
                     let mut words = vec![0; span.len()];
                     runs.iter().for_each(|run| run.fill(&mut words, span.start));
                     return Self::from_bits(BitWindow::new(span.start, words));
                 }
-                let len = runs.iter().map(|run| run.len()).sum();
-                Self { len, run: Run::default(), body: Body::Runs(runs.into()) }
+                Self { len: run::total(runs), run: Run::default(), body: Body::Runs(runs.into()) }
             }
         }
     }
@@ -55,6 +45,53 @@ impl Label {
     /// This label's body with another run, which must not overlap it.
     pub(super) fn body_with(&self, run: Run) -> Self {
         Self { len: self.len - self.run.len() + run.len(), run, body: self.body.clone() }
+    }
+
+    /// The base of this label's body with `patch`, which is normalised and does not overlap it.
+    pub(super) fn base_with(&self, patch: &[Run], scratch: &mut Vec<Run>) -> Self {
+        let (base, base_len) = match &self.body {
+            Body::Patched(patched) => (&patched.base, patched.base_len),
+            body => (body, self.len - self.run.len()),
+        };
+        let len = base_len + run::total(patch);
+        if patch.len() <= 1 {
+            return Self { len, run: patch.first().copied().unwrap_or_default(), body: base.clone() };
+        }
+        match base {
+            _ if base.weight() >= LEAST_PATCHED_WEIGHT.max(patch.len() * BASE_PER_PATCH) => {
+                let patched = Patched { base: base.clone(), base_len, patch: patch.into() };
+                Self { len, run: Run::default(), body: Body::Patched(Arc::new(patched)) }
+            }
+            Body::Runs(runs) => {
+                run::merge(runs, patch, scratch);
+                Self::from_runs(scratch)
+            }
+            Body::Bits(window) if patch.len() + window.words().len() * 2 >= span_of(patch).len() => {
+                let span = hull(window.span(), span_of(patch));
+                let mut words = vec![0; span.len()];
+                base.fill(&mut words, span.start);
+                patch.iter().for_each(|run| run.fill(&mut words, span.start));
+                Self::from_bits(BitWindow::new(span.start, words))
+            }
+            _ => {
+                let mut runs = Vec::new();
+                base.for_each_run(|run| runs.push(run));
+                run::merge(&runs, patch, scratch);
+                Self::from_runs(scratch)
+            }
+        }
+    }
+
+    /// This label with the normalised `gain`, which does not overlap it.
+    pub(super) fn plus(&self, gain: &[Run]) -> Self {
+        let (mut patch, mut scratch) = (Vec::new(), Vec::new());
+        run::merge(gain, self.own_runs(), &mut scratch);
+        run::merge(&scratch, self.body.parts().1, &mut patch);
+        self.base_with(&patch, &mut scratch)
+    }
+
+    fn own_runs(&self) -> &[Run] {
+        if self.run.is_empty() { &[] } else { std::slice::from_ref(&self.run) }
     }
 
     pub(super) fn len(&self) -> u32 {
@@ -74,84 +111,18 @@ impl Label {
         }
     }
 
-    /// The ranks of this label that `other` lacks.
-    pub(super) fn minus(&self, other: &Self) -> Self {
-        if other.len == 0 {
-            return self.clone();
-        }
-        let own_run = if other.run.is_empty() { &[][..] } else { std::slice::from_ref(&other.run) };
-        let mut rest = Vec::new();
-        self.for_each_run(|run| {
-            other.body.gaps(run, |gap| run::gaps_in_runs(own_run, gap, |gap| rest.push(gap)))
-        });
+    /// The ranks of this label that `other` lacks, normalised.
+    pub(super) fn minus(&self, other: &Self) -> Vec<Run> {
+        let (mut rest, mut scratch) = (Vec::with_capacity(self.body.weight() + 1), Vec::new());
+        self.for_each_run(|run| rest.push(run));
         run::normalise(&mut rest);
-        Self::from_runs(&rest)
+        run::subtract(&mut rest, other.own_runs(), &mut scratch);
+        other.body.subtract_from(&mut rest, &mut scratch);
+        rest
     }
 
     /// This label's share of the memory of its body.
     pub(super) fn heap_bytes(&self) -> usize {
-        const COUNTS: usize = 16;
-        match &self.body {
-            Body::Empty => 0,
-            Body::Runs(runs) => (COUNTS + size_of_val::<[Run]>(runs)) / Arc::strong_count(runs),
-            Body::Bits(bits) => {
-                (COUNTS + size_of::<BitWindow>() + bits.heap_bytes()) / Arc::strong_count(bits)
-            }
-        }
+        self.body.heap_bytes()
     }
-}
-
-impl Body {
-    #[inline]
-    pub(super) fn contains(&self, rank: u32) -> bool {
-        match self {
-            Self::Empty => false,
-            Self::Runs(runs) => {
-                runs.get(runs.partition_point(|run| run.end <= rank)).is_some_and(|run| run.start <= rank)
-            }
-            Self::Bits(window) => window.contains(rank),
-        }
-    }
-
-    /// Visits the runs in ascending order.
-    pub(super) fn for_each_run(&self, visit: impl FnMut(Run)) {
-        match self {
-            Self::Empty => {}
-            Self::Runs(runs) => runs.iter().copied().for_each(visit),
-            Self::Bits(window) => {
-                run::runs_in_bits(window.span().start, window.words().iter().copied(), visit)
-            }
-        }
-    }
-
-    /// Visits the parts of `within` that the body does not cover.
-    pub(super) fn gaps(&self, within: Run, mut visit: impl FnMut(Run)) {
-        match self {
-            Self::Empty => visit(within),
-            Self::Runs(runs) => run::gaps_in_runs(runs, within, visit),
-            Self::Bits(window) => run::gaps_in_bits(window, within, visit),
-        }
-    }
-
-    /// The number of runs or words held.
-    pub(super) fn weight(&self) -> usize {
-        match self {
-            Self::Empty => 0,
-            Self::Runs(runs) => runs.len(),
-            Self::Bits(window) => window.words().len(),
-        }
-    }
-
-    /// The words of a bitmap that would hold the body.
-    pub(super) fn word_span(&self) -> Range<usize> {
-        match self {
-            Self::Empty => 0..0,
-            Self::Runs(runs) => word_span(runs[0].start, runs[runs.len() - 1].end),
-            Self::Bits(window) => window.span(),
-        }
-    }
-}
-
-pub(super) fn word_span(start: u32, end: u32) -> Range<usize> {
-    start as usize / 64..(end as usize).div_ceil(64)
 }

@@ -1,7 +1,10 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::label::{Body, Label, is_fragmented, word_span};
+use smallvec::SmallVec;
+
+use super::body::{Body, hull, is_fragmented, span_of};
+use super::label::{LEAST_PATCHED_WEIGHT, Label};
 use super::run::{self, Run};
 use crate::set::BitWindow;
 
@@ -46,79 +49,95 @@ impl<'a> LabelUnion<'a> {
         if self.bodies.len() > 1 {
             self.bodies.sort_unstable_by_key(|(label, _)| Reverse(label.len()));
             let (largest, mut is_first) = (self.bodies[0].0, true);
-            self.bodies.retain(|(_, owner)| {
-                std::mem::take(&mut is_first) || !owner.is_some_and(|rank| largest.body.contains(rank))
+            self.bodies.retain(|(label, owner)| {
+                let is_covered = || owner.is_some_and(|rank| largest.body.contains(rank));
+                std::mem::take(&mut is_first) || !(label.body.is(&largest.body) || is_covered())
             });
         }
-        let label = if self.bodies.is_empty() {
-            Label::from_runs(&self.runs)
-        } else if let Some(label) = self.share_body() {
-            label
-        } else {
-            let own_span =
-                self.runs.first().zip(self.runs.last()).map(|(first, last)| word_span(first.start, last.end));
-            let spans = self.bodies.iter().map(|(label, _)| label.body.word_span()).chain(own_span);
-            let span = spans.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or_default();
-            let weight =
-                self.runs.len() + self.bodies.iter().map(|(label, _)| label.body.weight()).sum::<usize>();
-            if weight * WORDS_PER_RUN >= span.len() { self.unite_as_bits(span) } else { self.unite_as_runs() }
-        };
+        let label =
+            match self.bodies.iter().map(|entry| entry.0).max_by_key(|label| label.body.parts().0.weight()) {
+                None => Label::from_runs(&self.runs),
+                Some(heaviest) => self.share_body().unwrap_or_else(|| self.unite(heaviest)),
+            };
         self.runs.clear();
         self.bodies.clear();
         label
     }
 
     /// The union without a new body, if it is one body and at most one more run.
-    fn share_body(&self) -> Option<Label> {
-        let ([(label, _)], ..=2) = (self.bodies.as_slice(), self.runs.len()) else { return None };
-        let (mut outside, mut gaps) = (Run::default(), 0);
-        for &run in &self.runs {
-            label.body.gaps(run, |gap| (outside, gaps) = (gap, gaps + 1));
-        }
-        (gaps <= 1).then(|| label.body_with(outside))
+    fn share_body(&mut self) -> Option<Label> {
+        let (&[(label, _)], ..=2) = (self.bodies.as_slice(), self.runs.len()) else { return None };
+        label.body.subtract_from(&mut self.runs, &mut self.merged);
+        (self.runs.len() <= 1).then(|| label.body_with(self.runs.first().copied().unwrap_or_default()))
     }
 
-    fn unite_as_runs(&mut self) -> Label {
-        // Merging one body at a time would be quadratic in their number.
-        const MOST_MERGED: usize = 4;
-        let mut is_sorted = true;
-        let mut position = 0;
-        self.bodies.retain(|(label, _)| {
-            position += 1;
-            let is_merged = position <= MOST_MERGED && matches!(label.body, Body::Runs(_));
-            if !is_merged {
-                label.body.for_each_run(|run| self.runs.push(run));
-                is_sorted = false;
+    /// `heaviest` is the label with the heaviest base.
+    fn unite(&mut self, heaviest: &Label) -> Label {
+        let base = heaviest.body.parts().0;
+        let (mut rest, mut has_other_bits) = (self.runs.len(), false);
+        for (other, patch) in self.bodies.iter().map(|(label, _)| label.body.parts()) {
+            rest += patch.len();
+            if !other.is(base) {
+                rest += other.weight();
+                has_other_bits |= matches!(other, Body::Bits(_));
             }
-            is_merged
-        });
-        if !is_sorted {
+        }
+        if !has_other_bits && base.weight() >= LEAST_PATCHED_WEIGHT.max(rest * 2) {
+            self.merge_all_but(base);
+            base.subtract_from(&mut self.runs, &mut self.merged);
+            return heaviest.base_with(&self.runs, &mut self.merged);
+        }
+        let own_span = (!self.runs.is_empty()).then(|| span_of(&self.runs));
+        let spans = self.bodies.iter().map(|(label, _)| label.body.word_span()).chain(own_span);
+        let span = spans.reduce(hull).unwrap_or_default();
+        if (rest + base.weight()) * WORDS_PER_RUN >= span.len() {
+            return self.unite_as_bits(span);
+        }
+        self.merge_all_but(&Body::Empty);
+        Label::from_runs(&self.runs)
+    }
+
+    /// Merges every patch and every base but `skipped` into `self.runs`.
+    fn merge_all_but(&mut self, skipped: &Body) {
+        // Merging one list at a time would be quadratic in their number.
+        const MOST_MERGED: usize = 4;
+        let (mut lists, own) = (SmallVec::<[&[Run]; 8]>::new(), self.runs.len());
+        for (base, patch) in self.bodies.iter().map(|(label, _)| label.body.parts()) {
+            lists.extend((!patch.is_empty()).then_some(patch));
+            match base {
+                _ if base.is(skipped) => {}
+                Body::Runs(runs) => lists.push(runs),
+                _ => base.for_each_run(|run| self.runs.push(run)),
+            }
+        }
+        lists.sort_unstable_by_key(|list| (list.len(), list.as_ptr()));
+        lists.dedup_by_key(|list| list.as_ptr());
+        let (short, long) = lists.split_at(lists.len().saturating_sub(MOST_MERGED));
+        short.iter().for_each(|list| self.runs.extend_from_slice(list));
+        if self.runs.len() > own {
             run::normalise(&mut self.runs);
         }
-        for (label, _) in self.bodies.iter().rev() {
-            if let Body::Runs(runs) = &label.body {
-                run::merge(&self.runs, runs, &mut self.merged);
-                std::mem::swap(&mut self.runs, &mut self.merged);
-            }
+        for list in long {
+            run::merge(&self.runs, list, &mut self.merged);
+            std::mem::swap(&mut self.runs, &mut self.merged);
         }
-        Label::from_runs(&self.runs)
     }
 
     fn unite_as_bits(&mut self, span: Range<usize>) -> Label {
         let words = &mut self.words;
         words.clear();
         words.resize(span.len(), 0);
+        let mut last_base = &Body::Empty;
         for &(label, owner) in &self.bodies {
             let word_of = |rank: u32| words.get((rank as usize / 64).wrapping_sub(span.start));
             if owner.is_some_and(|rank| word_of(rank).is_some_and(|word| word >> (rank % 64) & 1 == 1)) {
                 continue;
             }
-            if let Body::Bits(window) = &label.body {
-                let targets = words[window.span().start - span.start..].iter_mut();
-                targets.zip(window.words()).for_each(|(word, added)| *word |= added);
-            } else {
-                label.body.for_each_run(|run| run.fill(words, span.start));
+            let (base, patch) = label.body.parts();
+            if !std::mem::replace(&mut last_base, base).is(base) {
+                base.fill(words, span.start);
             }
+            patch.iter().for_each(|run| run.fill(words, span.start));
         }
         self.runs.iter().for_each(|run| run.fill(words, span.start));
 
@@ -161,16 +180,35 @@ mod tests {
     fn unions_and_differences_agree_with_a_tree_set() {
         for seed in 0..400 {
             let mut random = fastrand::Rng::with_seed(seed);
-            let labels: Vec<Label> = (0..random.usize(1..8)).map(|_| random_label(&mut random)).collect();
+            let mut labels: Vec<Label> = (0..random.usize(1..8)).map(|_| random_label(&mut random)).collect();
+            // Some labels are patches on the bodies of others.
+            for _ in 0..random.usize(..4) {
+                let (old, added) = (&labels[random.usize(..labels.len())], random_label(&mut random));
+                let grown = old.plus(&added.minus(old));
+                assert_eq!(ranks(&grown), &ranks(old) | &ranks(&added), "seed {seed}");
+                labels.push(grown);
+            }
             let mut union = LabelUnion::default();
             labels.iter().for_each(|label| union.add(label, None));
             let (union, other) = (union.finish(), random_label(&mut random));
             let (expected, removed) = (labels.iter().flat_map(ranks).collect::<BTreeSet<_>>(), ranks(&other));
             assert_eq!(ranks(&union), expected, "seed {seed}");
-            assert_eq!(ranks(&union.minus(&other)), &expected - &removed, "seed {seed}");
-            assert_eq!(ranks(&other.minus(&union)), &removed - &expected, "seed {seed}");
+            assert_eq!(ranks(&Label::from_runs(&union.minus(&other))), &expected - &removed, "seed {seed}");
+            assert_eq!(ranks(&Label::from_runs(&other.minus(&union))), &removed - &expected, "seed {seed}");
             assert!((0..500).all(|rank| union.contains(rank) == expected.contains(&rank)), "seed {seed}");
         }
+    }
+
+    #[test]
+    fn a_small_gain_is_a_patch_on_the_shared_body() {
+        let runs: Vec<Run> = (0..100).map(|index| Run::single(index * 1000)).collect();
+        let large = Label::from_runs(&runs);
+        let mut union = LabelUnion::default();
+        union.add(&large, None);
+        [5, 1000, 7005, 9005].into_iter().for_each(|rank| union.add_rank(rank));
+        let grown = union.finish();
+        assert_eq!(grown.len(), 103);
+        assert!(grown.body.parts().0.is(&large.body));
     }
 
     #[test]

@@ -9,6 +9,7 @@
 //! a patch, or the difference from the labelling that a renumbering replaced. None is ever listed.
 
 mod adjacency;
+mod body;
 mod cells;
 mod condense;
 mod cover;
@@ -22,6 +23,7 @@ mod lookup;
 mod propagate;
 mod run;
 mod scc;
+mod sweep;
 
 use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
@@ -31,9 +33,10 @@ use self::graph::Graph;
 pub(crate) use self::joint_count::joint_count;
 use self::labelling::Labelling;
 use self::lookup::ClosureRows;
+pub use self::sweep::sweep;
 use crate::rows::Rows;
 use crate::scheme::{FactRun, FactRuns, Tuple};
-use crate::set::{Accumulator, IdSet};
+use crate::set::Accumulator;
 use crate::{Access, Batch, Cutoffs, Domain, Id, Reader, Scheme};
 
 /// A binary table that holds the transitive closure of the facts scheduled into it.
@@ -108,10 +111,7 @@ impl Closure {
         let (batches, work) =
             (std::mem::take(&mut self.scheduled), std::mem::take(&mut self.scheduled_facts));
         cutoffs.map(work, batches, |batch| {
-            let mut pairs = Vec::with_capacity(batch.len() as usize);
-            for (key, row) in batch.iter() {
-                row.for_each(|head| pairs.push([key[0], head]));
-            }
+            let mut pairs = pairs_of(&batch);
             pairs.retain(|pair| !self.contains(Domain::All, pair));
             if self.is_symmetric {
                 pairs.extend_from_within(..);
@@ -120,28 +120,6 @@ impl Closure {
             }
             pairs
         })
-    }
-
-    /// Records the ends of `pairs` as nodes and column values, and returns them as edges.
-    fn admit(&mut self, pairs: &[[Id; 2]], cutoffs: Cutoffs) -> Vec<Edge> {
-        let ends = cutoffs.map(pairs.len() as u64, 0..2, |column| {
-            let sets = cutoffs.map_pieces(0..pairs.len(), |piece| {
-                let mut values = Accumulator::default();
-                pairs[piece].iter().for_each(|pair| values.insert(pair[column]));
-                values.take()
-            });
-            let mut values = Accumulator::default();
-            sets.iter().for_each(|set| values.insert_row(set.as_row()));
-            values.take()
-        });
-        let mut nodes = IdSet::default();
-        for (column, values) in self.columns.iter_mut().zip(ends) {
-            nodes.absorb(values.clone());
-            column.absorb(Rows::of_set(values), cutoffs);
-        }
-        self.graph.add_nodes(nodes.to_vec());
-        cutoffs
-            .tabulate(pairs.len(), |at| pairs[at].map(|id| self.graph.node(id).expect("the ends are nodes")))
     }
 
     /// The direction in which more nodes have a parent, so that the tree cover takes more edges.
@@ -181,6 +159,14 @@ impl Closure {
     }
 }
 
+fn pairs_of(batch: &Batch) -> Vec<[Id; 2]> {
+    let mut pairs = Vec::with_capacity(batch.len() as usize);
+    for (key, row) in batch.iter() {
+        row.for_each(|head| pairs.push([key[0], head]));
+    }
+    pairs
+}
+
 impl Scheme for Closure {
     fn schedule(&mut self, batch: Batch) {
         self.scheduled_facts += batch.len();
@@ -193,11 +179,15 @@ impl Scheme for Closure {
 
     fn derive(&mut self, cutoffs: Cutoffs) {
         debug_assert_eq!(self.facts(Domain::Delta), 0);
-        let pairs = self.take_new_pairs(cutoffs).concat();
+        let pairs = cutoffs.concat(self.take_new_pairs(cutoffs));
         if pairs.is_empty() {
             return;
         }
-        let edges = self.admit(&pairs, cutoffs);
+        let (edges, ends) = self.graph.admit(&pairs, cutoffs);
+        self.columns
+            .iter_mut()
+            .zip(ends)
+            .for_each(|(column, values)| column.absorb(Rows::of_set(values), cutoffs));
         drop(pairs);
         if self.labellings.is_empty() {
             self.graph.repack_with(edges, cutoffs);

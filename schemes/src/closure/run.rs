@@ -84,22 +84,40 @@ fn gallop(runs: &[Run], test: impl Fn(&Run) -> bool) -> usize {
     while runs.get(bound).is_some_and(&test) {
         bound *= 2;
     }
-    runs[..runs.len().min(bound)].partition_point(test)
+    let passed = runs.len().min(bound / 2);
+    passed + runs[passed..runs.len().min(bound)].partition_point(test)
 }
 
-/// Visits the parts of `within` that the normalised `runs` do not cover.
-pub(super) fn gaps_in_runs(runs: &[Run], within: Run, mut visit: impl FnMut(Run)) {
-    let mut start = within.start;
-    let overlapping = runs[runs.partition_point(|run| run.end <= within.start)..].iter();
-    for run in overlapping.take_while(|run| run.start < within.end) {
-        if start < run.start {
-            visit(Run { start, end: run.start });
+/// The number of ranks in the disjoint `runs`.
+pub(super) fn total(runs: &[Run]) -> u32 {
+    runs.iter().map(|run| run.len()).sum()
+}
+
+/// Whether the normalised `runs` hold `rank`.
+#[inline]
+pub(super) fn covers(runs: &[Run], rank: u32) -> bool {
+    runs.get(runs.partition_point(|run| run.end <= rank)).is_some_and(|run| run.start <= rank)
+}
+
+/// Takes the ranks of `removed` out of `runs`. Both are normalised.
+pub(super) fn subtract(runs: &mut Vec<Run>, mut removed: &[Run], scratch: &mut Vec<Run>) {
+    if removed.is_empty() {
+        return;
+    }
+    scratch.clear();
+    for &Run { mut start, end } in runs.iter() {
+        removed = &removed[gallop(removed, |other| other.end <= start)..];
+        for other in removed.iter().take_while(|other| other.start < end) {
+            if start < other.start {
+                scratch.push(Run { start, end: other.start });
+            }
+            start = other.end;
         }
-        start = run.end;
+        if start < end {
+            scratch.push(Run { start, end });
+        }
     }
-    if start < within.end {
-        visit(Run { start, end: within.end });
-    }
+    std::mem::swap(runs, scratch);
 }
 
 /// Visits the parts of `within` that `window` does not cover.

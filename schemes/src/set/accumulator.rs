@@ -149,13 +149,20 @@ impl Accumulator {
 
     /// Empties the set into a list, lets `filter` shorten that, and returns the rest.
     pub(crate) fn take_filtered(&mut self, filter: impl FnOnce(&mut Vec<Id>)) -> IdSet {
+        self.with_list(|list| {
+            filter(list);
+            IdSet::from_sorted(list)
+        })
+    }
+
+    /// Empties the set into an ascending list, and lends that to `read`.
+    pub(crate) fn with_list<R>(&mut self, read: impl FnOnce(&mut Vec<Id>) -> R) -> R {
         let mut list = std::mem::take(&mut self.0.list);
         list.clear();
         self.drain_into(&mut list);
-        filter(&mut list);
-        let set = IdSet::from_sorted(&list);
+        let result = read(&mut list);
         self.0.list = list;
-        set
+        result
     }
 
     /// Empties the set and returns what it held.

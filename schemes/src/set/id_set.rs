@@ -1,9 +1,10 @@
 use std::ops::Range;
+use std::sync::Arc;
 
 use roaring::RoaringBitmap;
 
-use super::{BitWindow, Row};
-use crate::Id;
+use super::{Accumulator, BitWindow, Row};
+use crate::{Cutoffs, Id};
 
 const INLINE: usize = 5;
 /// Below this length a list is walked as fast as a bitmap.
@@ -18,15 +19,16 @@ const CONTAINER_LOAD: usize = 256;
 /// Most rows are tiny, and a roaring bitmap of one id costs 192 bytes, so small sets are lists.
 /// Large sets are roaring bitmaps, unless a plain bitmap takes at most four bytes a member: roaring
 /// would hold such a set as arrays, which join a member at a time and not a word at a time.
+/// A clone shares the memory until one of the two changes.
 #[derive(Clone, Debug)]
 pub struct IdSet(Form);
 
 #[derive(Clone, Debug)]
 enum Form {
     Inline { len: u8, ids: [Id; INLINE] },
-    Sorted(Box<[Id]>),
-    Bits(Box<BitWindow>),
-    Roaring { len: u32, bitmap: Box<RoaringBitmap> },
+    Sorted(Arc<[Id]>),
+    Bits(Arc<BitWindow>),
+    Roaring { len: u32, bitmap: Arc<RoaringBitmap> },
 }
 
 impl Default for IdSet {
@@ -58,11 +60,11 @@ impl IdSet {
         }
         let bitmap = RoaringBitmap::from_sorted_iter(ids.iter().copied()).expect("the ids ascend");
         // Cloning drops the spare capacity, which roaring has no other way to release.
-        Self(Form::Roaring { len: ids.len() as u32, bitmap: Box::new(bitmap.clone()) })
+        Self(Form::Roaring { len: ids.len() as u32, bitmap: Arc::new(bitmap.clone()) })
     }
 
     pub(super) fn from_window(window: BitWindow) -> Self {
-        Self(Form::Bits(Box::new(window)))
+        Self(Form::Bits(Arc::new(window)))
     }
 
     fn bits_of(row: Row<'_>, span: Range<usize>) -> Self {
@@ -91,6 +93,30 @@ impl IdSet {
         self.len() == 0
     }
 
+    /// Whether the two sets are one allocation.
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        match (&self.0, &other.0) {
+            (Form::Sorted(a), Form::Sorted(b)) => Arc::ptr_eq(a, b),
+            (Form::Bits(a), Form::Bits(b)) => Arc::ptr_eq(a, b),
+            (Form::Roaring { bitmap: a, .. }, Form::Roaring { bitmap: b, .. }) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
+    /// The union of `sets`, by a tree of tasks.
+    pub(crate) fn unite_all(mut sets: Vec<Self>, cutoffs: Cutoffs) -> Self {
+        const FAN_IN: usize = 16;
+        while sets.len() > 1 {
+            let work = sets.iter().map(|set| set.len() as u64).sum();
+            sets = cutoffs.map(work, sets.chunks(FAN_IN), |group| {
+                let mut union = Accumulator::default();
+                group.iter().for_each(|set| union.insert_row(set.as_row()));
+                union.take()
+            });
+        }
+        sets.pop().unwrap_or_default()
+    }
+
     /// The members in ascending order.
     pub fn to_vec(&self) -> Vec<Id> {
         self.as_row().to_vec()
@@ -110,6 +136,7 @@ impl IdSet {
         match &mut self.0 {
             // Half the density that makes a bitmap keeps it, so that a set does not flip back and forth.
             Form::Bits(window) if span.len() <= window.len() + added.len() => {
+                let window = Arc::make_mut(window);
                 window.cover(span);
                 match added {
                     Row::Bits(bits) => window.insert_all(bits),
@@ -117,6 +144,7 @@ impl IdSet {
                 }
             }
             Form::Roaring { len, bitmap } if added.len() <= 32 || added.len() * 64 <= *len as usize => {
+                let bitmap = Arc::make_mut(bitmap);
                 added.for_each(|id| *len += u32::from(bitmap.insert(id)));
                 if Self::is_dense(*len as usize, span.len()) {
                     *self = Self::bits_of(self.as_row(), span);
@@ -126,15 +154,20 @@ impl IdSet {
         }
     }
 
+    /// This set's share of its memory.
     pub(crate) fn heap_bytes(&self) -> usize {
+        const COUNTS: usize = 16;
         match &self.0 {
             Form::Inline { .. } => 0,
-            Form::Sorted(ids) => size_of_val::<[Id]>(ids),
-            Form::Bits(window) => size_of::<BitWindow>() + window.heap_bytes(),
+            Form::Sorted(ids) => (COUNTS + size_of_val::<[Id]>(ids)) / Arc::strong_count(ids),
+            Form::Bits(window) => {
+                (COUNTS + size_of::<BitWindow>() + window.heap_bytes()) / Arc::strong_count(window)
+            }
             Form::Roaring { bitmap, .. } => {
                 const CONTAINER_BYTES: usize = 40;
                 let containers = bitmap.statistics().n_containers as usize;
-                size_of::<RoaringBitmap>() + containers * CONTAINER_BYTES + bitmap.serialized_size()
+                let header = COUNTS + size_of::<RoaringBitmap>() + containers * CONTAINER_BYTES;
+                (header + bitmap.serialized_size()) / Arc::strong_count(bitmap)
             }
         }
     }

@@ -38,7 +38,9 @@ impl Row<'_> {
         match self {
             Self::Sorted(ids) => ids.iter().copied().for_each(visit),
             Self::Bits(window) => window.for_each(visit),
-            Self::Roaring(bitmap, _) => for_each_slice(bitmap, |ids| ids.iter().copied().for_each(&mut visit)),
+            Self::Roaring(bitmap, _) => {
+                for_each_slice(bitmap, |ids| ids.iter().copied().for_each(&mut visit))
+            }
         }
     }
 

@@ -52,9 +52,7 @@ impl Union {
                 cutoffs,
                 || 0,
                 |count, key, row| {
-                    let mut found = Accumulator::default();
-                    found.insert_row(row);
-                    *count += earlier.take_missing(key, &mut found).len() as u64;
+                    *count += earlier.count_missing(key, row, &mut Accumulator::default()) as u64
                 },
             );
             counts.iter().sum()

@@ -27,6 +27,8 @@ pub(crate) struct ReadOptions {
     pub(crate) header: Option<bool>,
     /// Files are numbered from here, to keep their blank nodes apart from those of earlier loads.
     pub(crate) first_file_number: u32,
+    /// Whether jobs are timed as parallel tasks. Reading and cutting the input then counts as serial.
+    pub(crate) is_metered: bool,
 }
 
 #[derive(Debug, Default)]

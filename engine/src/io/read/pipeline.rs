@@ -11,6 +11,8 @@ use std::{panic, thread};
 
 use crossbeam::channel::{self, Receiver, Sender, TrySendError};
 
+use foldlog_schemes::Section;
+
 use super::chunks::{Chunk, Chunker, unreadable, whole_lines};
 use super::sources::{Content, Source};
 use super::table::{self, Shape, TableHead};
@@ -52,6 +54,7 @@ struct Load<'a> {
     sources: &'a [Source<'a>],
     dictionary: &'a Dictionary,
     header: Option<bool>,
+    is_metered: bool,
     chunk_bytes: usize,
     next_source: AtomicUsize,
     bytes_read: AtomicU64,
@@ -83,6 +86,7 @@ pub(super) fn run(
         sources,
         dictionary,
         header: options.header,
+        is_metered: options.is_metered,
         chunk_bytes,
         next_source: AtomicUsize::new(0),
         bytes_read: AtomicU64::new(0),
@@ -168,6 +172,7 @@ struct Worker<'a, 'queue> {
     parsed: ParsedTriples,
     properties: PropertyBatches,
     harvest: Harvest,
+    section: Option<Section>,
 }
 
 impl<'a, 'queue> Worker<'a, 'queue> {
@@ -178,6 +183,7 @@ impl<'a, 'queue> Worker<'a, 'queue> {
             parsed: ParsedTriples::default(),
             properties: PropertyBatches::default(),
             harvest: Harvest::default(),
+            section: load.is_metered.then(Section::default),
         }
     }
 
@@ -231,7 +237,10 @@ impl<'a, 'queue> Worker<'a, 'queue> {
     }
 
     fn run_job(&mut self, turn: Turn, job: Job<'_>) {
-        if self.is_wanted(turn)
+        if let Some(mut section) = self.section.take() {
+            section.task(|| self.run_job(turn, job));
+            self.section = Some(section);
+        } else if self.is_wanted(turn)
             && let Err(error) = self.try_job(turn, job)
         {
             self.fail(turn, error);

@@ -9,8 +9,13 @@ use super::*;
 use crate::terms::vocabulary::XSD;
 use crate::{Error, Format};
 
-const OPTIONS: ReadOptions =
-    ReadOptions { threads: 1, shared_blank_nodes: false, header: None, first_file_number: 0 };
+const OPTIONS: ReadOptions = ReadOptions {
+    threads: 1,
+    shared_blank_nodes: false,
+    header: None,
+    first_file_number: 0,
+    is_metered: false,
+};
 
 /// Triples in sorted order, and then rows in file order.
 fn facts(loaded: &Loaded, dictionary: &Dictionary) -> Vec<String> {

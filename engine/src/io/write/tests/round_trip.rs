@@ -8,7 +8,13 @@ use crate::io::input::Input;
 use crate::io::read::{Loaded, ReadOptions, read};
 
 fn load(format: Format, text: &str, dictionary: &Dictionary) -> Loaded {
-    let options = ReadOptions { threads: 1, shared_blank_nodes: false, header: None, first_file_number: 0 };
+    let options = ReadOptions {
+        threads: 1,
+        shared_blank_nodes: false,
+        header: None,
+        first_file_number: 0,
+        is_metered: false,
+    };
     read(&[Input::text(format, "output", text)], dictionary, &options, &|_, _| {})
         .unwrap_or_else(|error| panic!("{format:?} {text:?}: {error}"))
 }

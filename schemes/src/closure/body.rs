@@ -1,0 +1,149 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::run::{self, Run};
+use crate::set::BitWindow;
+
+/// The bulk of a label, which other labels may share.
+#[derive(Clone, Debug, Default)]
+pub(super) enum Body {
+    #[default]
+    Empty,
+    Runs(Arc<[Run]>),
+    /// For a label so fragmented that its runs would take more room.
+    Bits(Arc<BitWindow>),
+    /// Another label's body and a few more runs. So a small gain does not copy a large label.
+    Patched(Arc<Patched>),
+}
+
+#[derive(Debug)]
+pub(super) struct Patched {
+    /// Runs or bits.
+    pub(super) base: Body,
+    pub(super) base_len: u32,
+    /// Normalised, and disjoint from the base.
+    pub(super) patch: Box<[Run]>,
+}
+
+/// Whether `runs` runs over `words` words are best held as bits.
+pub(super) fn is_fragmented(runs: usize, words: usize) -> bool {
+    runs >= 16 && runs >= words
+}
+
+pub(super) fn word_span(start: u32, end: u32) -> Range<usize> {
+    start as usize / 64..(end as usize).div_ceil(64)
+}
+
+impl Body {
+    /// The runs or bits, and the patch on them.
+    #[inline]
+    pub(super) fn parts(&self) -> (&Self, &[Run]) {
+        match self {
+            Self::Patched(patched) => (&patched.base, &patched.patch),
+            _ => (self, &[]),
+        }
+    }
+
+    /// Whether two bases are one allocation.
+    pub(super) fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Runs(a), Self::Runs(b)) => Arc::ptr_eq(a, b),
+            (Self::Bits(a), Self::Bits(b)) => Arc::ptr_eq(a, b),
+            _ => false,
+        }
+    }
+
+    #[inline]
+    pub(super) fn contains(&self, rank: u32) -> bool {
+        let (base, patch) = self.parts();
+        let in_base = match base {
+            Self::Runs(runs) => run::covers(runs, rank),
+            Self::Bits(window) => window.contains(rank),
+            _ => false,
+        };
+        in_base || run::covers(patch, rank)
+    }
+
+    /// Visits the runs of the base in ascending order, and then those of the patch.
+    pub(super) fn for_each_run(&self, mut visit: impl FnMut(Run)) {
+        let (base, patch) = self.parts();
+        match base {
+            Self::Runs(runs) => runs.iter().copied().for_each(&mut visit),
+            Self::Bits(window) => {
+                run::runs_in_bits(window.span().start, window.words().iter().copied(), &mut visit)
+            }
+            _ => {}
+        }
+        patch.iter().copied().for_each(visit);
+    }
+
+    /// Takes the body's ranks out of the normalised `runs`.
+    pub(super) fn subtract_from(&self, runs: &mut Vec<Run>, scratch: &mut Vec<Run>) {
+        let (base, patch) = self.parts();
+        match base {
+            Self::Runs(held) => run::subtract(runs, held, scratch),
+            Self::Bits(window) => {
+                scratch.clear();
+                runs.iter().for_each(|&run| run::gaps_in_bits(window, run, |gap| scratch.push(gap)));
+                std::mem::swap(runs, scratch);
+            }
+            _ => {}
+        }
+        run::subtract(runs, patch, scratch);
+    }
+
+    /// Sets the body's bits in `words`, which begin at word number `first_word`.
+    pub(super) fn fill(&self, words: &mut [u64], first_word: usize) {
+        if let Self::Bits(window) = self {
+            let targets = words[window.span().start - first_word..].iter_mut();
+            targets.zip(window.words()).for_each(|(word, added)| *word |= added);
+        } else {
+            self.for_each_run(|run| run.fill(words, first_word));
+        }
+    }
+
+    /// The number of runs or words held.
+    pub(super) fn weight(&self) -> usize {
+        match self {
+            Self::Empty => 0,
+            Self::Runs(runs) => runs.len(),
+            Self::Bits(window) => window.words().len(),
+            Self::Patched(patched) => patched.base.weight() + patched.patch.len(),
+        }
+    }
+
+    /// The words of a bitmap that would hold the body, which must not be empty.
+    pub(super) fn word_span(&self) -> Range<usize> {
+        match self {
+            Self::Empty => 0..0,
+            Self::Runs(runs) => span_of(runs),
+            Self::Bits(window) => window.span(),
+            Self::Patched(patched) => hull(patched.base.word_span(), span_of(&patched.patch)),
+        }
+    }
+
+    /// One owner's share of the memory.
+    pub(super) fn heap_bytes(&self) -> usize {
+        const COUNTS: usize = 16;
+        match self {
+            Self::Empty => 0,
+            Self::Runs(runs) => (COUNTS + size_of_val::<[Run]>(runs)) / Arc::strong_count(runs),
+            Self::Bits(bits) => {
+                (COUNTS + size_of::<BitWindow>() + bits.heap_bytes()) / Arc::strong_count(bits)
+            }
+            Self::Patched(patched) => {
+                let own = COUNTS + size_of::<Patched>() + size_of_val::<[Run]>(&patched.patch);
+                (own + patched.base.heap_bytes()) / Arc::strong_count(patched)
+            }
+        }
+    }
+}
+
+/// The words that hold `runs`, which are normalised and not empty.
+pub(super) fn span_of(runs: &[Run]) -> Range<usize> {
+    word_span(runs[0].start, runs[runs.len() - 1].end)
+}
+
+pub(super) fn hull(a: Range<usize>, b: Range<usize>) -> Range<usize> {
+    a.start.min(b.start)..a.end.max(b.end)
+}

@@ -1,0 +1,127 @@
+//! Evaluates `S(x, z) :- E(x, y), S(y, z)` in one pass over the graph of E, from its sinks up.
+//!
+//! Seminaive rounds would build the row of x again for each length of path that leads from it.
+//! Here each row is built once, and a row that equals a successor's shares its memory.
+
+use super::adjacency::Node;
+use super::condense::Condensation;
+use super::graph::Graph;
+use super::pairs_of;
+use crate::set::{Accumulator, IdSet};
+use crate::{Batch, Cutoffs, Reader};
+
+/// The facts that the rule adds to `known`, which holds S by its first column.
+pub fn sweep(edges: Vec<Batch>, known: &Reader<'_>, cutoffs: Cutoffs) -> Vec<Batch> {
+    let work = edges.iter().map(Batch::len).sum();
+    let pairs = cutoffs.concat(cutoffs.map(work, edges, |batch| pairs_of(&batch)));
+    let mut graph = Graph::default();
+    let (edges, _) = graph.admit(&pairs, cutoffs);
+    graph.repack_with(edges, cutoffs);
+    let condensation = Condensation::new(graph.oriented(0), cutoffs);
+
+    // By component: what its members' successors hold, in the end.
+    let mut reached = vec![IdSet::default(); condensation.len()];
+    let mut work_per_row = 16;
+    for level in condensation.levels() {
+        let (below, current) = reached[..level.end].split_at_mut(level.start);
+        let sweep = Sweep { graph: &graph, condensation: &condensation, known, below };
+        let work = level.len() as u64 * work_per_row;
+        let step = cutoffs.chunk_len(level.len(), work);
+        let pieces = current.chunks_mut(step).zip(level.clone().step_by(step));
+        let facts = cutoffs.map(work, pieces, |(rows, first)| {
+            let mut union = Accumulator::default();
+            (first..).zip(&mut *rows).for_each(|(component, row)| *row = sweep.reach(component, &mut union));
+            rows.iter().map(|row| row.len() as u64).sum::<u64>()
+        });
+        work_per_row = 16 + facts.iter().sum::<u64>() / level.len() as u64;
+    }
+
+    let work = reached.iter().map(|row| 4 + row.len() as u64 / 8).sum();
+    let step = cutoffs.chunk_len(graph.len(), work);
+    cutoffs.map(work, (0..graph.len()).step_by(step), |first| {
+        let (mut batch, mut found) = (Batch::new(2), Accumulator::default());
+        for node in first..graph.len().min(first + step) {
+            let (key, row) = ([graph.id(node as Node)], &reached[condensation.component[node] as usize]);
+            if known.len_bound(&key) == 0 {
+                batch.push_set(&key, row.clone());
+            } else {
+                found.insert_row(row.as_row());
+                let missing = known.take_missing(&key, &mut found);
+                batch.push_set(&key, if missing.len() == row.len() { row.clone() } else { missing });
+            }
+        }
+        batch.known_to_be_new()
+    })
+}
+
+struct Sweep<'a, 'tables> {
+    graph: &'a Graph,
+    condensation: &'a Condensation,
+    known: &'a Reader<'tables>,
+    /// The finished rows of the lower levels.
+    below: &'a [IdSet],
+}
+
+impl Sweep<'_, '_> {
+    /// `union` must be empty, and is left so.
+    fn reach(&self, component: usize, union: &mut Accumulator) -> IdSet {
+        let mut largest: Option<&IdSet> = None;
+        for member in self.condensation.members(component) {
+            for successor in self.graph.oriented(0).successors.of(member) {
+                self.known.unite(&[self.graph.id(successor)], union);
+                // An edge inside the component brings only what its head has of its own.
+                let Some(row) = self.below.get(self.condensation.component[successor as usize] as usize)
+                else {
+                    continue;
+                };
+                // The largest row waits until the end, since it may turn out to be the whole answer.
+                match largest {
+                    Some(held) if held.is(row) => {}
+                    Some(held) if held.len() >= row.len() => union.insert_row(row.as_row()),
+                    _ => largest.replace(row).into_iter().for_each(|held| union.insert_row(held.as_row())),
+                }
+            }
+        }
+        let Some(largest) = largest else { return union.take() };
+        if !union.is_untouched() {
+            union.insert_row(largest.as_row());
+            if union.count() > largest.len() {
+                return union.take();
+            }
+            union.clear();
+        }
+        largest.clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{FactSet, for_seeds, naive_closure, random_facts, schedule};
+    use crate::{Access, Domain, Plain, Table};
+
+    #[test]
+    fn adds_what_the_rule_implies_and_nothing_that_is_known() {
+        for_seeds(150, |random, cutoffs| {
+            let (ids, edge_count, seed_count) = (random.u32(2..40), random.usize(..50), random.usize(..200));
+            let (edges, seeds) =
+                (random_facts(random, 2, edge_count, ids), random_facts(random, 2, seed_count, ids));
+            let mut table = Table::Plain(Plain::new(2));
+            schedule(&mut table, 2, &seeds);
+            table.derive(cutoffs);
+            let mut known = Reader::default();
+            table.open(Domain::All, &Access::primary(2), &mut known);
+
+            let batch = Batch::from_tuples(2, edges.iter().flatten().copied().collect());
+            let mut found: Vec<_> =
+                sweep(vec![batch], &known, cutoffs).iter().flat_map(pairs_of).map(Vec::from).collect();
+            found.sort();
+            let extend = |path: &Vec<u32>| {
+                let (start, row) = (path[0], seeds.range(vec![path[1]]..vec![path[1] + 1]));
+                row.map(move |seed| vec![start, seed[1]])
+            };
+            let implied: FactSet = naive_closure(&edges).iter().flat_map(extend).collect();
+            assert_eq!(found, Vec::from_iter(&implied - &seeds));
+        });
+    }
+}
