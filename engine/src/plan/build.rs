@@ -103,16 +103,15 @@ impl Builder<'_> {
                 return ViewAtom {
                     view: self.view(family, &visible(&layout.facts)),
                     arguments,
-                    reads_edges: false,
+                    rewrite: None,
                 };
             }
             let facts = self.view(family, &self.layouts[family].facts);
             let view = rewrite.map_or(facts, |_| self.view(family, &self.layouts[family].edges));
-            ViewAtom { view, arguments, reads_edges: view != facts }
+            ViewAtom { view, arguments, rewrite: rewrite.filter(|_| view != facts) }
         });
         let body = body.collect();
-        let head =
-            ViewAtom { view: known, arguments: self.families.orient(&rule.head).1, reads_edges: false };
+        let head = ViewAtom { view: known, arguments: self.families.orient(&rule.head).1, rewrite: None };
         let rule =
             JoinRule { head, body, conditions: rule.conditions.clone(), origin: Arc::clone(&rule.origin) };
         self.plan.tasks.push(Task { key: TaskKey::Rule(position), target, work: Work::Join(rule) });
@@ -122,13 +121,13 @@ impl Builder<'_> {
     fn add_linear_rule(&mut self, family: usize, position: usize) {
         let (rule, layout) = (&self.program.rules[position], &self.layouts[family]);
         let (paths, edges) = (self.view(family, &layout.facts), self.view(family, &layout.edges));
-        let head = ViewAtom { view: paths, arguments: rule.head.arguments.clone(), reads_edges: false };
+        let head = ViewAtom { view: paths, arguments: rule.head.arguments.clone(), rewrite: None };
         let body = rule.body.iter().map(|atom| {
             let reads_edges = atom.arguments[0] == head.arguments[0];
             ViewAtom {
                 view: if reads_edges { edges } else { paths },
                 arguments: atom.arguments.clone(),
-                reads_edges,
+                rewrite: reads_edges.then_some(Rewrite::Step),
             }
         });
         let body = body.collect();

@@ -25,6 +25,7 @@ use std::sync::Arc;
 
 use foldlog_schemes::Union;
 
+pub(crate) use self::rewrite::Rewrite;
 pub(crate) use self::tables::{Role, TableId, TableRegistry};
 use crate::condition::Condition;
 use crate::program::{Origin, PredicateId};
@@ -156,8 +157,8 @@ pub(crate) struct JoinRule {
 pub(crate) struct ViewAtom {
     pub(crate) view: ViewId,
     pub(crate) arguments: Vec<Argument>,
-    /// Whether the view has generating edges in place of a closure.
-    pub(crate) reads_edges: bool,
+    /// Why the view has generating edges in place of a closure, if it has.
+    pub(crate) rewrite: Option<Rewrite>,
 }
 
 impl Task {

@@ -8,7 +8,7 @@ use crate::program::Rule;
 use crate::syntax::Argument;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Rewrite {
+pub(crate) enum Rewrite {
     /// `C(x) :- R(x, _)`: a closure has the same values in each column as its edges.
     Column,
     /// `S(x, z) :- S(x, y), R(y, z)`: the recursion on S takes the edges of R one by one.

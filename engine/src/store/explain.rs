@@ -28,6 +28,11 @@ impl Store {
         }
         Ok(Explanation(self).to_string())
     }
+
+    #[cfg(test)]
+    pub(crate) fn plan(&self) -> (&crate::plan::Plan, &[Role]) {
+        (&self.evaluator.plan, self.evaluator.registry.roles())
+    }
 }
 
 struct Explanation<'a>(&'a Store);
@@ -148,7 +153,7 @@ impl Explanation<'_> {
             )
         };
         let atoms = rule.body.iter().zip(&join.body).map(|(written, read)| {
-            if read.reads_edges { "edges of " } else { "" }.to_owned() + &atom(written)
+            if read.rewrite.is_some() { "edges of " } else { "" }.to_owned() + &atom(written)
         });
         let body: Vec<_> =
             atoms.chain(rule.conditions.iter().map(|condition| condition.display(&argument))).collect();

@@ -126,7 +126,7 @@ fn check_store(store: &Store, expected: &Expected, reserved: u64, rng: &mut Rng)
             });
         checked.map_err(|difference| format!("{name} ({}): {difference}", found.scheme))?;
         // A literal may be a class or a property, but has no name to ask for.
-        if !found.name.starts_with('"') && found.name != format!("<{RDF_TYPE}>") {
+        if !found.name.starts_with('"') {
             same(&name, store.predicate(&name).ok(), Some(found.predicate))?;
         }
     }

@@ -2,11 +2,44 @@
 //!
 //! [`generate`] makes random programs in the terms of [`model`], [`naive`] says what they imply, and
 //! [`compare`] checks a store against that after every step. [`properties`] ties them together, and
-//! tells how to run more seeds.
+//! tells how to run more seeds. [`coverage`] checks that the programs reach what they are meant to.
+//! The other modules hold examples.
 
 mod compare;
+mod coverage;
+mod failed_steps;
 mod generate;
 mod model;
 mod naive;
+mod names;
+mod planning;
 mod properties;
+mod scale;
 mod shrink;
+
+use crate::{Format, Input, Mode, Options, Store, WriteOptions};
+
+const MODES: [Mode; 3] = [Mode::MultiScheme, Mode::TcModule, Mode::Standard];
+
+fn rules(text: impl Into<String>) -> Input {
+    Input::text(Format::Rules, "rules.dlog", text)
+}
+
+/// A store that has reasoned over `text`, in which `:` is a known prefix.
+fn store_of(mode: Mode, text: &str) -> Store {
+    let mut store =
+        Store::new(Options::default().mode(mode).threads(2).prefix("", model::NAMESPACE)).unwrap();
+    store.add(&[rules(text)]).unwrap();
+    store
+}
+
+fn count(store: &Store, name: &str) -> u64 {
+    store.count(store.predicate(name).unwrap())
+}
+
+/// The sorted facts of `name`, with spaces between columns.
+fn printed(store: &Store, name: &str) -> Vec<String> {
+    let (mut out, sorted) = (Vec::new(), WriteOptions::default().sorted(true));
+    store.print(&[(None, store.predicate(name).unwrap())], &mut out, sorted).unwrap();
+    String::from_utf8(out).unwrap().lines().map(|line| line.replace('\t', " ")).collect()
+}

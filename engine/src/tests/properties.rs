@@ -11,7 +11,7 @@ use super::model::Case;
 use super::shrink::shrink;
 use crate::Mode;
 
-const DEFAULT_SEEDS: u64 = 400;
+pub(super) const DEFAULT_SEEDS: u64 = 400;
 
 /// One in `rarity` of the number of seeds that was asked for.
 fn seeds(rarity: u64) -> Range<u64> {
@@ -21,7 +21,7 @@ fn seeds(rarity: u64) -> Range<u64> {
 }
 
 /// Every seed meets the planner's own mode and one other. Twelve seeds in a row meet all settings.
-fn settings(seed: u64) -> [Setting; 2] {
+pub(super) fn settings(seed: u64) -> [Setting; 2] {
     let other = [Mode::TcModule, Mode::Standard][(seed / 6 % 2) as usize];
     [(Mode::MultiScheme, seed), (other, seed + 1)].map(|(mode, turn)| Setting {
         mode,
@@ -64,10 +64,10 @@ fn joins_of_any_shape() {
 
 #[test]
 fn hundreds_of_nodes_with_sparse_ids() {
-    agrees(Profile::Medium, 25);
+    agrees(Profile::Medium, 16);
 }
 
 #[test]
 fn hierarchies_of_many_predicates() {
-    agrees(Profile::Wide, 25);
+    agrees(Profile::Wide, 16);
 }

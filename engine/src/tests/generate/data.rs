@@ -6,7 +6,7 @@ use crate::tests::model::{Argument, Value};
 
 impl Generator {
     pub(super) fn add_data(&mut self, profile: Profile) {
-        let head_share = self.pick(&[0.15, 0.5, 0.9]);
+        let head_share = self.pick(&[0.0, 0.2, 0.5, 0.9]);
         let is_all_defined = self.predicates.iter().all(|predicate| self.defined.contains(predicate));
         for predicate in self.predicates.clone() {
             let share = if self.defined.contains(&predicate) && !is_all_defined { head_share } else { 0.97 };
@@ -22,6 +22,15 @@ impl Generator {
                 (_, arity) => self.random_rows(arity, count),
             };
             rows.into_iter().for_each(|row| self.give(predicate, row));
+        }
+    }
+
+    /// A few facts for any predicate, defined or not.
+    pub(super) fn add_stray_facts(&mut self) {
+        for predicate in self.predicates.clone() {
+            if self.chance(0.6) {
+                self.random_rows(predicate.arity(), 3).into_iter().for_each(|row| self.give(predicate, row));
+            }
         }
     }
 

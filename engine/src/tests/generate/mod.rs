@@ -7,7 +7,7 @@ mod template;
 
 use fastrand::Rng;
 
-use self::shapes::{CLOSURES, NEAR_CLOSURES, READERS, SCHEMAS, UNIONS};
+use self::shapes::{CLOSURES, LINEAR, NEAR_CLOSURES, READERS, SCHEMAS, UNIONS};
 use super::model::{Argument, Atom, Call, Case, Fact, Literal, Relation, Rule, Step, Value};
 
 /// The kinds of case.
@@ -88,7 +88,12 @@ pub(super) fn case(profile: Profile, seed: u64) -> Case {
     };
     generator.add_rules(profile);
     generator.add_data(profile);
-    Case { reserved_nodes: if stride > 1 { count * stride } else { 0 }, steps: generator.into_steps() }
+    let mut steps = generator.deal(4);
+    if generator.chance(0.6) {
+        generator.add_afterthoughts();
+        steps.extend(generator.deal(3));
+    }
+    Case { reserved_nodes: if stride > 1 { count * stride } else { 0 }, steps }
 }
 
 impl Generator {
@@ -117,9 +122,9 @@ impl Generator {
 
     fn add_rules(&mut self, profile: Profile) {
         const ANY: &[&[&str]] =
-            &[CLOSURES, CLOSURES, NEAR_CLOSURES, UNIONS, UNIONS, READERS, READERS, READERS];
+            &[CLOSURES, CLOSURES, LINEAR, NEAR_CLOSURES, UNIONS, UNIONS, READERS, READERS, READERS];
         if profile != Profile::Joins || self.chance(0.5) {
-            self.add_shapes(&[CLOSURES, CLOSURES, CLOSURES, NEAR_CLOSURES, UNIONS], 1);
+            self.add_shapes(&[CLOSURES, CLOSURES, LINEAR, LINEAR, NEAR_CLOSURES, UNIONS], 1);
         }
         match profile {
             Profile::Shapes => self.add_shapes(ANY, 5),
@@ -164,17 +169,25 @@ impl Generator {
         }
     }
 
-    /// Deals the rules and facts out to steps. Late rules and facts are what void a rewrite.
-    fn into_steps(mut self) -> Vec<Step> {
-        let mut steps = vec![Step::default(); self.rng.usize(1..=6)];
+    /// Rules and facts for a store that has settled on its plan. They are what voids a rewrite.
+    fn add_afterthoughts(&mut self) {
+        if self.chance(0.5) {
+            self.add_shapes(&[CLOSURES, UNIONS, UNIONS, READERS], 1);
+        }
+        self.add_stray_facts();
+    }
+
+    /// Deals the rules and facts made so far out to at most `most` steps.
+    fn deal(&mut self, most: usize) -> Vec<Step> {
+        let mut steps = vec![Step::default(); self.rng.usize(1..=most)];
         let (late_rules, late_facts) = (self.pick(&[0.0, 0.2, 0.5, 1.0]), self.pick(&[0.1, 0.5, 1.0]));
-        let Self { mut rng, mut rules, mut facts, .. } = self;
-        rng.shuffle(&mut rules);
-        rng.shuffle(&mut facts);
+        let Self { rng, rules, facts, .. } = self;
+        rng.shuffle(rules);
+        rng.shuffle(facts);
         let count = steps.len();
         let mut when = |late: f64| if rng.f64() < late { rng.usize(..count) } else { 0 };
-        rules.into_iter().for_each(|rule| steps[when(late_rules)].rules.push(rule));
-        facts.into_iter().for_each(|fact| steps[when(late_facts)].facts.push(fact));
+        rules.drain(..).for_each(|rule| steps[when(late_rules)].rules.push(rule));
+        facts.drain(..).for_each(|fact| steps[when(late_facts)].facts.push(fact));
         for step in &mut steps[..count - 1] {
             step.call = match rng.u8(..12) {
                 0 => Call::Load,

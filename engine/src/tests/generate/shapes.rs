@@ -17,7 +17,10 @@ pub(super) const CLOSURES: &[&str] = &[
     // A closure in a closure, directly and through a union.
     "P(x,z) :- P(x,y) P(y,z); Q(x,z) :- Q(x,y) Q(y,z); Q(x,y) :- P(y,x)",
     "P(x,z) :- P(x,y) P(y,z); Q(x,z) :- Q(x,y) Q(y,z); U(x,y) :- P(x,y); U(x,y) :- E(x,y); Q(x,y) :- U(x,y)",
-    // Linear rules.
+];
+
+/// Closures only while nothing else feeds them.
+pub(super) const LINEAR: &[&str] = &[
     "P(x,y) :- E(x,y); P(x,z) :- P(x,y) E(y,z)",
     "P(x,y) :- E(x,y); P(x,z) :- E(x,y) P(y,z)",
     "P(x,y) :- E(y,x); P(x,z) :- P(x,y) E(z,y)",

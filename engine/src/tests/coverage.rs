@@ -1,0 +1,118 @@
+//! The random cases reach every scheme and rewrite. Without that, their agreement would prove little.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::compare::Setting;
+use super::generate::{self, Profile};
+use super::properties::{DEFAULT_SEEDS, settings};
+use super::rules;
+use crate::plan::{Reason, Rewrite, Role, Work};
+use crate::{Mode, Scheme, Store};
+
+type Features = BTreeSet<&'static str>;
+
+fn note_features(store: &mut Store, found: &mut Features) {
+    let text = store.explain().unwrap();
+    found.extend(
+        ["{schema matches", "{all types}", "{all triples}"].into_iter().filter(|&name| text.contains(name)),
+    );
+
+    let (plan, roles) = store.plan();
+    for placement in &plan.predicates {
+        let members = plan.views[placement.view].members();
+        let closures =
+            members.iter().filter(|member| matches!(roles[member.table], Role::Closure { .. })).count();
+        found.insert(match (&placement.reason, placement.scheme) {
+            (Reason::Stored, _) => "plain",
+            (Reason::Transitive { is_symmetric: true, .. }, _) => "symmetric closure",
+            (Reason::Transitive { .. }, _) => "closure",
+            (Reason::Linear { .. }, _) => "linear closure",
+            (Reason::SameAs(_), Scheme::Closure) if placement.is_inverted => "inverse closure",
+            (Reason::SameAs(_), _) => "cycle of copies",
+            (Reason::Includes { .. }, _) if closures > 1 => "union of closures",
+            (Reason::Includes { .. }, _) if closures == 1 => "union with a closure",
+            (Reason::Includes { is_symmetric: true, .. }, _) => "symmetric union",
+            (Reason::Includes { .. }, _) => match plan.views[placement.view].arity() {
+                1 => "unary union",
+                2 => "binary union",
+                _ => "wider union",
+            },
+        });
+    }
+    for task in &plan.tasks {
+        match (&task.work, roles[task.target]) {
+            (Work::Feed(_), Role::Derived(_, Scheme::Union)) => _ = found.insert("copied union"),
+            (Work::Feed(_), Role::Derived(_, Scheme::Closure)) => _ = found.insert("copied edges"),
+            (Work::Feed(_), _) => {}
+            (Work::Join(rule), _) => found.extend(rule.body.iter().filter_map(|atom| {
+                Some(match atom.rewrite? {
+                    Rewrite::Column => "column of edges",
+                    Rewrite::Step => "step along edges",
+                    Rewrite::LastEdge => "last edge",
+                })
+            })),
+        }
+    }
+}
+
+fn features(profile: Profile, seed: u64) -> Features {
+    let mut store = Setting { mode: Mode::MultiScheme, threads: 1, is_forced: false }.store();
+    let (mut found, mut before) = (Features::new(), Vec::new());
+    for step in generate::case(profile, seed).steps {
+        store.add(&[rules(step.to_string())]).unwrap();
+        note_features(&mut store, &mut found);
+        let now: Vec<Scheme> = store.plan().0.predicates.iter().map(|placement| placement.scheme).collect();
+        found.extend(before.iter().zip(&now).filter_map(|change| match change {
+            (Scheme::Closure, Scheme::Union) => Some("closure voided"),
+            (Scheme::Plain, Scheme::Closure) => Some("plain to closure"),
+            (Scheme::Union, Scheme::Closure) => Some("union to closure"),
+            (Scheme::Plain, Scheme::Union) => Some("plain to union"),
+            _ => None,
+        }));
+        before = now;
+    }
+    found
+}
+
+/// Each of `wanted` is in at least `least` of the first `seeds` cases.
+fn assert_reaches(profile: Profile, seeds: u64, least: usize, wanted: &[&str]) {
+    let mut cases = BTreeMap::<&str, usize>::new();
+    (0..seeds)
+        .flat_map(|seed| features(profile, seed))
+        .for_each(|feature| *cases.entry(feature).or_default() += 1);
+    let rare: Vec<_> =
+        wanted.iter().filter(|&feature| cases.get(feature).is_none_or(|&n| n < least)).collect();
+    assert!(rare.is_empty(), "{rare:?} are too rare in {cases:#?}");
+}
+
+#[test]
+fn shapes_reach_every_scheme_rewrite_and_change_of_scheme() {
+    let closures = ["closure", "symmetric closure", "linear closure", "inverse closure"];
+    let unions = ["unary union", "binary union", "wider union", "symmetric union", "cycle of copies"];
+    let nested = ["union with a closure", "union of closures"];
+    let rewrites = ["column of edges", "step along edges", "last edge"];
+    let changes = ["closure voided", "plain to closure", "union to closure", "plain to union"];
+    let wanted = [&closures[..], &unions, &nested, &rewrites, &changes].concat();
+    assert_reaches(Profile::Shapes, DEFAULT_SEEDS, 5, &wanted);
+}
+
+#[test]
+fn schemas_reach_every_way_to_instantiate() {
+    assert_reaches(
+        Profile::Schemas,
+        DEFAULT_SEEDS / 4,
+        3,
+        &["{schema matches", "{all types}", "{all triples}"],
+    );
+}
+
+#[test]
+fn wide_hierarchies_are_copied() {
+    assert_reaches(Profile::Wide, DEFAULT_SEEDS / 16, 1, &["copied union", "copied edges"]);
+}
+
+#[test]
+fn twelve_seeds_meet_every_mode_thread_count_and_cut_off() {
+    let met: BTreeSet<_> = (0..12).flat_map(settings).map(|setting| format!("{setting:?}")).collect();
+    assert_eq!(met.len(), 3 * 3 * 2);
+}
