@@ -113,23 +113,24 @@ fn run(case: &Case, expected: &[Expected], setting: Setting) -> Outcome {
 
 fn check_store(store: &Store, expected: &Expected, reserved: u64, rng: &mut Rng) -> Outcome {
     let (statistics, none) = (store.statistics(), Rows::new());
+    let mut derived = Vec::new();
     let mut unseen: BTreeSet<_> = expected.all.keys().collect();
     for found in statistics.predicates.iter().filter(|found| found.name != RESERVED) {
         let key = (found.name.clone(), found.predicate.arity());
         let [all, given] = [&expected.all, &expected.given].map(|side| side.get(&key).unwrap_or(&none));
         unseen.remove(&key);
         let name = format!("{}/{}", found.short_name, key.1);
-        let checked = check_predicate(store, found.predicate, all, rng)
-            .and_then(|()| check_derived(store, found.predicate, all, given))
-            .and_then(|()| {
-                same("sizes", (found.facts, found.given_facts), (all.len() as u64, given.len() as u64))
-            });
+        let checked = check_predicate(store, found.predicate, all, rng).and_then(|()| {
+            same("sizes", (found.facts, found.given_facts), (all.len() as u64, given.len() as u64))
+        });
         checked.map_err(|difference| format!("{name} ({}): {difference}", found.scheme))?;
         // A literal may be a class or a property, but has no name to ask for.
         if !found.name.starts_with('"') {
             same(&name, store.predicate(&name).ok(), Some(found.predicate))?;
         }
+        derived.push((name, found.predicate, all.difference(given).cloned().collect()));
     }
+    check_derived(store, derived)?;
     same("predicates that the statistics lack", unseen, BTreeSet::new())?;
     check_predicate(store, store.predicate("rdf:type").unwrap(), &expected.types, rng)
         .map_err(|difference| format!("rdf:type: {difference}"))?;
@@ -164,18 +165,27 @@ fn check_predicate(store: &Store, predicate: Predicate, all: &Rows, rng: &mut Rn
     Ok(())
 }
 
-fn check_derived(store: &Store, predicate: Predicate, all: &Rows, given: &Rows) -> Outcome {
+/// Prints all predicates at once, each labelled with its position, since a writer is dear to set up.
+fn check_derived(store: &Store, derived: Vec<(String, Predicate, Vec<Vec<Value>>)>) -> Outcome {
+    let labels: Vec<String> = (0..derived.len()).map(|position| position.to_string()).collect();
+    let labelled: Vec<_> =
+        labels.iter().zip(&derived).map(|(label, each)| (Some(label.as_str()), each.1)).collect();
     let mut printed = Vec::new();
-    store
-        .print(&[(Some("row"), predicate)], &mut printed, WriteOptions::default().derived_only(true))
-        .unwrap();
+    store.print(&labelled, &mut printed, WriteOptions::default().derived_only(true)).unwrap();
+
     let cell = |cell: &str| match cell.strip_prefix('<') {
         Some(iri) => value(Term::Iri(iri.trim_end_matches('>'))),
         None => value(Term::Typed(cell, XSD_INTEGER)),
     };
-    let rows =
-        str::from_utf8(&printed).unwrap().lines().map(|line| line.split('\t').skip(1).map(cell).collect());
-    same_rows("derived facts", rows.collect(), all.difference(given).cloned().collect())
+    let mut found = vec![Vec::new(); derived.len()];
+    for mut cells in str::from_utf8(&printed).unwrap().lines().map(|line| line.split('\t')) {
+        let position: usize = cells.next().unwrap().parse().unwrap();
+        found[position].push(cells.map(cell).collect());
+    }
+    let mut both = derived.into_iter().zip(found);
+    both.try_for_each(|((name, _, expected), found)| {
+        same_rows(&format!("{name}: derived facts"), found, expected)
+    })
 }
 
 fn same<T: Debug + PartialEq>(what: &str, found: T, expected: T) -> Outcome {

@@ -44,6 +44,7 @@ fn note_features(store: &mut Store, found: &mut Features) {
             (Work::Feed(_), Role::Derived(_, Scheme::Union)) => _ = found.insert("copied union"),
             (Work::Feed(_), Role::Derived(_, Scheme::Closure)) => _ = found.insert("copied edges"),
             (Work::Feed(_), _) => {}
+            (_, Role::Prepended(_)) => _ = found.insert("append first"),
             (Work::Join(rule), _) => found.extend(rule.body.iter().filter_map(|atom| {
                 Some(match atom.rewrite? {
                     Rewrite::Column => "column of edges",
@@ -90,7 +91,7 @@ fn shapes_reach_every_scheme_rewrite_and_change_of_scheme() {
     let closures = ["closure", "symmetric closure", "linear closure", "inverse closure"];
     let unions = ["unary union", "binary union", "wider union", "symmetric union", "cycle of copies"];
     let nested = ["union with a closure", "union of closures"];
-    let rewrites = ["column of edges", "step along edges", "last edge"];
+    let rewrites = ["column of edges", "step along edges", "last edge", "append first"];
     let changes = ["closure voided", "plain to closure", "union to closure", "plain to union"];
     let wanted = [&closures[..], &unions, &nested, &rewrites, &changes].concat();
     assert_reaches(Profile::Shapes, DEFAULT_SEEDS, 5, &wanted);

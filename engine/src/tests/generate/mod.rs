@@ -7,7 +7,7 @@ mod template;
 
 use fastrand::Rng;
 
-use self::shapes::{CLOSURES, LINEAR, NEAR_CLOSURES, READERS, SCHEMAS, UNIONS};
+use self::shapes::{CLOSURES, LINEAR, NEAR_CLOSURES, READERS, SCHEMAS, TWO_ENDED, UNIONS};
 use super::model::{Argument, Atom, Call, Case, Fact, Literal, Relation, Rule, Step, Value};
 
 /// The kinds of case.
@@ -121,8 +121,18 @@ impl Generator {
     }
 
     fn add_rules(&mut self, profile: Profile) {
-        const ANY: &[&[&str]] =
-            &[CLOSURES, CLOSURES, LINEAR, NEAR_CLOSURES, UNIONS, UNIONS, READERS, READERS, READERS];
+        const ANY: &[&[&str]] = &[
+            CLOSURES,
+            CLOSURES,
+            LINEAR,
+            NEAR_CLOSURES,
+            TWO_ENDED,
+            UNIONS,
+            UNIONS,
+            READERS,
+            READERS,
+            READERS,
+        ];
         if profile != Profile::Joins || self.chance(0.5) {
             self.add_shapes(&[CLOSURES, CLOSURES, LINEAR, LINEAR, NEAR_CLOSURES, UNIONS], 1);
         }

@@ -49,6 +49,20 @@ pub(super) const NEAR_CLOSURES: &[&str] = &[
     "T(x,z,g) :- T(x,y,g) T(y,z,g)",
 ];
 
+/// Recursions that grow at both ends, which may append first, and some that may not.
+pub(super) const TWO_ENDED: &[&str] = &[
+    "S(x,z) :- S(x,y) R(y,z); S(x,z) :- L(x,y) S(y,z); S(K,L)",
+    "S(x,z) :- S(x,y) R(y,z); S(x,z) :- L(x,y) S(y,z); S(x,y) :- E(x,y)",
+    "S(x,z) :- S(x,y) R(z,y) A(z); S(x,z) :- S(y,z) T(x,y,w); S(x,x) :- B(x)",
+    "S(x,z) :- S(x,y) R(y,z); S(x,z) :- L(x,y) S(y,z); S(x,z) :- S(y,x) E(y,z) A(x); S(K,L)",
+    "S(x,z) :- S(x,y) S(z,y); S(x,z) :- L(x,y) S(y,z); S(K,L)",
+    "S(x,z) :- S(x,y) R(y,z); S(x,z) :- L(x,y) S(y,z); R(x,y) :- S(y,x) A(x); S(K,L)",
+    "S(x,z) :- Q(y,x) R(y,z); Q(z,x) :- L(x,y) S(y,z); Q(x,y) :- S(y,x); S(x,y) :- Q(y,x); Q(K,L)",
+    "S(x,z) :- S(x,y) R(y,z) A(x); S(x,z) :- L(x,y) S(y,z); S(x,y) :- E(x,y)",
+    "S(x,z) :- S(x,y) R(y,z); S(x,z) :- L(x,y) S(y,z) A(z); S(x,y) :- E(x,y)",
+    "S(x,w) :- S(x,y) S(z,w) R(y,z); S(x,z) :- S(x,y) E(y,z); S(K,L)",
+];
+
 pub(super) const UNIONS: &[&str] = &[
     "U(x,y) :- R(x,y)",
     "U(x,y) :- R(y,x)",
