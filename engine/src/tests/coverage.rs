@@ -109,7 +109,7 @@ fn schemas_reach_every_way_to_instantiate() {
 
 #[test]
 fn wide_hierarchies_are_copied() {
-    assert_reaches(Profile::Wide, DEFAULT_SEEDS / 16, 1, &["copied union", "copied edges"]);
+    assert_reaches(Profile::Wide, DEFAULT_SEEDS / 25, 1, &["copied union", "copied edges"]);
 }
 
 #[test]

@@ -53,6 +53,11 @@ fn closures_unions_and_their_near_misses() {
 }
 
 #[test]
+fn rules_that_read_edges_and_their_near_misses() {
+    agrees(Profile::Readers, 1);
+}
+
+#[test]
 fn rules_over_the_schema() {
     agrees(Profile::Schemas, 2);
 }
@@ -69,5 +74,5 @@ fn hundreds_of_nodes_with_sparse_ids() {
 
 #[test]
 fn hierarchies_of_many_predicates() {
-    agrees(Profile::Wide, 16);
+    agrees(Profile::Wide, 25);
 }

@@ -7,7 +7,9 @@ mod template;
 
 use fastrand::Rng;
 
-use self::shapes::{CLOSURES, LINEAR, NEAR_CLOSURES, READERS, SCHEMAS, TWO_ENDED, UNIONS};
+use self::shapes::{
+    CLOSED_R, CLOSURES, EDGE_READERS, LINEAR, NEAR_CLOSURES, READERS, SCHEMAS, STARTED_S, TWO_ENDED, UNIONS,
+};
 use super::model::{Argument, Atom, Call, Case, Fact, Literal, Relation, Rule, Step, Value};
 
 /// The kinds of case.
@@ -23,6 +25,8 @@ pub(super) enum Profile {
     Medium,
     /// Unions and closures of more members than the planner keeps as a view.
     Wide,
+    /// One reader of a closure and little else, so that no other rule makes up for a wrong rewrite.
+    Readers,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,6 +76,7 @@ pub(super) fn case(profile: Profile, seed: u64) -> Case {
         Profile::Medium => (rng.u32(100..450), [1, 3, 40][rng.usize(..3)]),
         Profile::Wide => (rng.u32(30..200), 1),
         Profile::Joins => (rng.u32(2..7), 1),
+        Profile::Readers => (rng.u32(8..16), 1),
         Profile::Shapes | Profile::Schemas => (rng.u32(4..14), 1),
     };
     let integer_share = if stride == 1 { [0.0, 0.0, 0.3, 1.0][rng.usize(..4)] } else { 0.0 };
@@ -133,7 +138,7 @@ impl Generator {
             READERS,
             READERS,
         ];
-        if profile != Profile::Joins || self.chance(0.5) {
+        if profile != Profile::Readers && (profile != Profile::Joins || self.chance(0.5)) {
             self.add_shapes(&[CLOSURES, CLOSURES, LINEAR, LINEAR, NEAR_CLOSURES, UNIONS], 1);
         }
         match profile {
@@ -144,6 +149,11 @@ impl Generator {
                 self.add_shapes(&[SCHEMAS], 3);
             }
             Profile::Joins => (0..self.rng.usize(1..5)).for_each(|_| self.add_free_rule()),
+            Profile::Readers => {
+                let readers = self.pick(&[EDGE_READERS, EDGE_READERS, EDGE_READERS, READERS, TWO_ENDED]);
+                let parts = [CLOSED_R, STARTED_S, readers].map(|kind| self.pick(kind));
+                self.add_shape(&parts);
+            }
             Profile::Wide => {
                 self.add_wide_hierarchy();
                 self.add_shapes(ANY, 2);
@@ -156,7 +166,7 @@ impl Generator {
         for _ in 0..self.rng.usize(1..=most) {
             let kind = self.pick(kinds);
             let shape = self.pick(kind);
-            self.add_shape(shape);
+            self.add_shape(&[shape]);
         }
     }
 

@@ -130,6 +130,42 @@ pub(super) const READERS: &[&str] = &[
     "S(x,z) :- T(x,y,z,y)",
 ];
 
+/// Ways for `R` to hold a closure.
+pub(super) const CLOSED_R: &[&str] = &[
+    "R(x,z) :- R(x,y) R(y,z); R(x,y) :- G(x,y)",
+    "R(x,y) :- G(x,y); R(x,z) :- R(x,y) G(y,z)",
+    "R(x,z) :- R(x,y) R(y,z); R(x,y) :- R(y,x); R(x,y) :- G(x,y)",
+    "R(x,y) :- P(y,x); R(x,y) :- H(x,y); P(x,z) :- P(x,y) P(y,z); P(x,y) :- G(x,y)",
+    "R(x,y) :- P(y,x); R(x,y) :- G(x,y); P(x,z) :- P(x,y) P(y,z); P(x,y) :- G(x,y)",
+];
+
+/// Ways for `S` to start, as a closure or not.
+pub(super) const STARTED_S: &[&str] = &[
+    "S(x,y) :- F(x,y)",
+    "S(x,y) :- F(x,y); S(x,z) :- S(x,y) S(y,z)",
+    "S(x,y) :- F(x,y); S(x,z) :- S(x,y) S(y,z)",
+    "S(x,y) :- F(x,y); S(x,z) :- S(x,y) S(y,z); S(x,y) :- S(y,x)",
+];
+
+/// Rules for which the edges of `R` or of `S` are enough, and the least changes after which they are not.
+pub(super) const EDGE_READERS: &[&str] = &[
+    "S(x,z) :- S(x,y) R(y,z)",
+    "S(x,z) :- S(x,y) R(y,z) A(x)",
+    "S(x,z) :- S(x,y) R(y,z) A(y)",
+    "S(x,z) :- S(x,y) R(y,z) A(z)",
+    "S(x,z) :- R(x,y) S(y,z) A(z)",
+    "S(x,z) :- S(x,y) E(y,z) A(x)",
+    "S(x,z) :- E(x,y) S(y,z) A(z)",
+    "S(x,z) :- S(x,y) T(x,y,z)",
+    "S(K,z) :- S(K,y) E(y,z)",
+    "S(x,x) :- S(x,y) A(y)",
+    "S(x,z) :- S(x,y) R(y,z) A(x); S(x,z) :- E(x,y) S(y,z)",
+    "S(x,z) :- S(x,y) R(y,z); S(x,z) :- E(x,y) S(y,z)",
+    "B(y) :- B(x) R(x,y) A(x); B(x) :- F(x,y)",
+    "B(y) :- B(x) R(x,y) A(y); B(x) :- F(x,y)",
+    "B(y) :- R(x,y); A(x) :- R(x,y); N() :- S(x,x)",
+];
+
 /// Variables where a property or a class belongs.
 pub(super) const SCHEMAS: &[&str] = &[
     "[x,p,z] :- [p,type,transitive] [x,p,y] [y,p,z]; [P,type,transitive]; [Q,type,transitive]",

@@ -9,7 +9,7 @@ const WORDS: [&str; 7] = ["transitive", "symmetric", "inverse", "subproperty", "
 
 /// What has been drawn for the capitals of one shape.
 struct Slots {
-    shape: &'static str,
+    statements: Vec<&'static str>,
     predicates: Vec<(&'static str, Predicate)>,
     nodes: HashMap<&'static str, Value>,
 }
@@ -19,9 +19,12 @@ fn split_rule(text: &str) -> (&str, &str) {
 }
 
 impl Generator {
-    pub(super) fn add_shape(&mut self, shape: &'static str) {
-        let mut slots = Slots { shape, predicates: Vec::new(), nodes: HashMap::new() };
-        for (head, body) in shape.split(';').map(split_rule) {
+    /// A capital means the same in all `parts`.
+    pub(super) fn add_shape(&mut self, parts: &[&'static str]) {
+        let statements: Vec<_> = parts.iter().flat_map(|part| part.split(';')).collect();
+        let mut slots =
+            Slots { statements: statements.clone(), predicates: Vec::new(), nodes: HashMap::new() };
+        for (head, body) in statements.into_iter().map(split_rule) {
             let [head, body] = [head, body].map(|atoms| {
                 atoms.split_whitespace().map(|atom| self.fill_atom(atom, &mut slots)).collect::<Vec<_>>()
             });
@@ -71,7 +74,7 @@ impl Generator {
         // Now and then two capitals stand for one predicate.
         let taken: Vec<_> =
             slots.predicates.iter().map(|slot| slot.1).filter(|_| self.chance(0.95)).collect();
-        let must_be_triple = slots.shape.contains('[') && matches!(arity, 1 | 2);
+        let must_be_triple = slots.statements.iter().any(|text| text.contains('[')) && matches!(arity, 1 | 2);
         let predicate = self.draw(arity, slots.is_head(name), must_be_triple, &taken);
         slots.predicates.push((name, predicate));
         predicate
@@ -101,7 +104,7 @@ impl Generator {
 
 impl Slots {
     fn is_head(&self, name: &str) -> bool {
-        self.shape.split(';').any(|rule| split_rule(rule).0.contains(&format!("{name}(")))
+        self.statements.iter().any(|rule| split_rule(rule).0.contains(&format!("{name}(")))
     }
 }
 
