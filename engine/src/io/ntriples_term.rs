@@ -132,7 +132,16 @@ fn is_language_tag(tag: &str) -> bool {
         && parts.all(|part| !part.is_empty())
 }
 
-fn unescape(mut text: &str, out: &mut String) -> Option<()> {
+/// Whether `tag` is a short language code, with at most a region. Those are all valid by BCP 47.
+pub(super) fn is_ordinary_language(tag: &str) -> bool {
+    let is_code = |code: &str, longest| {
+        (2..=longest).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_alphabetic())
+    };
+    tag.split_once('-')
+        .map_or_else(|| is_code(tag, 3), |(language, region)| is_code(language, 3) && is_code(region, 2))
+}
+
+pub(super) fn unescape(mut text: &str, out: &mut String) -> Option<()> {
     while let Some((plain, escape)) = text.split_once('\\') {
         out.push_str(plain);
         let (character, length) = match escape.bytes().next()? {

@@ -19,10 +19,15 @@ pub(super) struct Chunk<'a> {
     pub(super) bytes: Vec<u8>,
     file: &'a str,
     /// The line and column of the first byte.
-    start: (u64, u64),
+    pub(super) start: (u64, u64),
 }
 
-impl Chunk<'_> {
+impl<'a> Chunk<'a> {
+    /// A chunk at the start of `file`.
+    pub(super) fn new(bytes: Vec<u8>, file: &'a str) -> Self {
+        Self { bytes, file, start: (1, 1) }
+    }
+
     pub(super) fn locate(&self, offset: usize) -> Location {
         let (before, after) = self.bytes.split_at(offset.min(self.bytes.len()));
         let (line, column) = advance(self.start, before);
@@ -109,8 +114,7 @@ pub(super) struct Chunker<'a> {
 
 impl<'a> Chunker<'a> {
     pub(super) fn new(stream: Stream<'a>, file: &'a str, chunk_bytes: usize) -> Self {
-        let pending = Chunk { bytes: Vec::new(), file, start: (1, 1) };
-        Self { stream: Some(stream), failure: None, pending, chunk_bytes }
+        Self { stream: Some(stream), failure: None, pending: Chunk::new(Vec::new(), file), chunk_bytes }
     }
 
     /// The next chunk. `cut` gives the length of the whole records in some text that more may follow.

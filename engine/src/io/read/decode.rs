@@ -3,6 +3,7 @@
 
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
+use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -41,6 +42,13 @@ pub(super) fn open<'a>(source: &'a Source<'_>, bytes_read: &'a AtomicU64) -> io:
         head[attribute].fill(b' ');
     }
     Ok(Box::new(Cursor::new(head).chain(stream)))
+}
+
+/// Where the text starts, if the file is UTF-8 as it stands.
+pub(super) fn utf8_start(path: &Path) -> io::Result<Option<u64>> {
+    let (encoding, mark_length) =
+        detect_encoding(&read_head(&mut (Box::new(File::open(path)?) as Stream<'_>))?, false)?;
+    Ok((encoding == UTF_8).then_some(mark_length as u64))
 }
 
 fn read_head(stream: &mut Stream<'_>) -> io::Result<Vec<u8>> {

@@ -6,6 +6,7 @@ mod document;
 mod ntriples;
 mod pipeline;
 mod sources;
+mod spans;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -9,7 +9,7 @@ use oxttl::{NQuadsParser, NTriplesParser};
 use super::chunks::{Fault, line_end};
 use super::sources::Source;
 use super::triples::{ParsedTriples, terms_of};
-use crate::io::ntriples_term::{RawLiteral, Suffix, is_absolute_iri};
+use crate::io::ntriples_term::{RawLiteral, Suffix, is_absolute_iri, is_ordinary_language};
 use crate::{Error, ErrorKind, Format, Term};
 
 /// Adds the triples in `text`, which holds whole lines.
@@ -127,15 +127,7 @@ fn is_ordinary(suffix: Suffix<'_>) -> bool {
     match suffix {
         Suffix::None => true,
         Suffix::Datatype(iri) => !iri.ends_with("angString"),
-        Suffix::Language(tag) => {
-            let is_code = |code: &str, longest| {
-                (2..=longest).contains(&code.len()) && code.bytes().all(|byte| byte.is_ascii_alphabetic())
-            };
-            tag.split_once('-').map_or_else(
-                || is_code(tag, 3),
-                |(language, region)| is_code(language, 3) && is_code(region, 2),
-            )
-        }
+        Suffix::Language(tag) => is_ordinary_language(tag),
     }
 }
 

@@ -15,6 +15,7 @@ use foldlog_schemes::Section;
 
 use super::chunks::{Chunk, Chunker, unreadable, whole_lines};
 use super::sources::{Content, Source};
+use super::spans::{self, Span};
 use super::table::{self, Shape, TableHead};
 use super::triples::{ParsedTriples, PropertyBatches};
 use super::{DeclaredPrefix, Loaded, ReadOptions, RuleFile, decode, document, ntriples};
@@ -38,6 +39,7 @@ impl Turn {
 
 enum Job<'a> {
     Lines(Chunk<'a>),
+    Span(Span<'a>),
     Rows(Chunk<'a>, Shape),
     Triples(ParsedTriples),
 }
@@ -257,6 +259,11 @@ impl<'a, 'queue> Worker<'a, 'queue> {
                 chunk.parse(|text| ntriples::parse(text, source, &mut self.parsed))?;
                 self.properties.add(&self.parsed, dictionary)
             }
+            Job::Span(span) => {
+                span.parse(|chunk| chunk.parse(|text| ntriples::parse(text, source, &mut self.parsed)))?;
+                self.load.bytes_read.fetch_add(span.bytes.end - span.bytes.start, Relaxed);
+                self.properties.add(&self.parsed, dictionary)
+            }
             Job::Rows(chunk, shape) => {
                 let terms = &mut self.parsed.terms;
                 let positions = chunk.parse(|text| table::parse(text, shape, source, terms))?;
@@ -274,7 +281,17 @@ fn cut_into_jobs<'a>(
     source: &'a Source<'a>,
     submit: &mut dyn FnMut(Job<'a>) -> bool,
 ) -> Result<Outcome> {
-    let stream = decode::open(source, &load.bytes_read).map_err(|cause| unreadable(&source.name, &cause))?;
+    let failed = |cause| unreadable(&source.name, &cause);
+    if let (Format::NTriples | Format::NQuads, Content::File(path, Compression::None)) =
+        (source.format, &source.content)
+        && source.bytes > load.chunk_bytes as u64
+        && let Some(start) = decode::utf8_start(path).map_err(failed)?
+    {
+        spans::cut(path, &source.name, start..source.bytes, load.chunk_bytes)
+            .all(|span| submit(Job::Span(span)));
+        return Ok(Outcome::Lines);
+    }
+    let stream = decode::open(source, &load.bytes_read).map_err(failed)?;
     let mut chunker = Chunker::new(stream, &source.name, load.chunk_bytes);
     match source.format {
         Format::Rules => chunker.into_text().map(Outcome::Rules),

@@ -22,6 +22,8 @@ pub(super) struct Feed<'a> {
     /// How much of the latest chunk is valid UTF-8.
     valid_length: usize,
     pub(super) bytes_since_triple: usize,
+    /// The bytes and the line feeds that were scanned without the parser.
+    pub(super) skipped: (u64, u64),
     /// If wanted, the words in the text that could pass for an anonymous node's random label.
     pub(super) written_ids: Option<HashSet<u128>>,
     /// The real cause, after [`Read::read`] has failed.
@@ -36,6 +38,7 @@ impl<'a> Feed<'a> {
             piece: 0..0,
             valid_length: 0,
             bytes_since_triple: 0,
+            skipped: (0, 0),
             written_ids: wants_written_ids.then(HashSet::new),
             failure: None,
         }
@@ -55,6 +58,18 @@ impl<'a> Feed<'a> {
         self.piece = start..line_end(text, text.len().min(start + least)).1;
         self.bytes_since_triple += self.piece.len();
         Ok(&text[self.piece.clone()])
+    }
+
+    /// The text of the latest chunk that no piece has held yet.
+    pub(super) fn ahead(&self) -> &[u8] {
+        self.window.back().map_or(&[], |(_, chunk)| &chunk.bytes[self.piece.end..self.valid_length])
+    }
+
+    /// Keeps the first `length` bytes of [`Self::ahead`] from the parser.
+    pub(super) fn skip(&mut self, length: usize) {
+        let lines = memchr::memchr_iter(b'\n', &self.ahead()[..length]).count();
+        self.skipped = (self.skipped.0 + length as u64, self.skipped.1 + lines as u64);
+        self.piece = self.piece.end + length..self.piece.end + length;
     }
 
     fn next_chunk(&mut self) -> Result<bool> {

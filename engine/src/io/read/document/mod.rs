@@ -2,6 +2,8 @@
 //! parses a document and others intern its terms.
 
 mod feed;
+mod ordinary;
+mod skim;
 
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
@@ -15,6 +17,8 @@ use oxrdfxml::{RdfXmlParseError, RdfXmlParser};
 use oxttl::{TriGParser, TurtleParser, TurtleSyntaxError};
 
 use self::feed::{Feed, SharedFeed, random_id};
+use self::ordinary::{Scanner, skip_blanks};
+use self::skim::Skimmer;
 use super::chunks::Chunker;
 use super::sources::Source;
 use super::triples::{ParsedTriples, terms_of};
@@ -113,22 +117,57 @@ struct Document<'a, 'b> {
 
 impl Document<'_, '_> {
     fn parse_terse(&mut self, mut parser: impl TerseParser) -> Result<()> {
-        let mut has_ended = false;
+        let (mut skimmer, mut scanner) = (Skimmer::default(), Scanner::default());
+        let (mut has_ended, mut may_have_new_prefixes) = (false, false);
         while !has_ended && self.is_wanted {
+            if self.source.format == Format::Turtle && skimmer.is_between_statements() {
+                if mem::take(&mut may_have_new_prefixes) {
+                    scanner.set_prefixes(parser.declared());
+                }
+                self.scan_ordinary(&mut scanner);
+            }
             let mut feed = self.feed.borrow_mut();
             let piece = feed.next_piece(usize::MAX)?;
             has_ended = piece.is_empty();
             parser.give(piece);
+            skimmer.follow(piece);
+            may_have_new_prefixes |= piece.windows(6).any(|word| word.eq_ignore_ascii_case(b"prefix"));
+            let (skipped_bytes, skipped_lines) = feed.skipped;
             drop(feed);
             while let Some(quad) = parser.next_quad() {
                 self.add(&quad.map_err(|cause| {
                     let start = cause.location().start;
-                    self.syntax_error(cause.message(), start.offset, start.line, start.column)
+                    self.syntax_error(
+                        cause.message(),
+                        start.offset + skipped_bytes,
+                        start.line + skipped_lines,
+                        start.column,
+                    )
                 })?)?;
             }
         }
         self.declare(parser.declared());
         Ok(())
+    }
+
+    /// Takes in the ordinary statements that come next in the latest chunk.
+    fn scan_ordinary(&mut self, scanner: &mut Scanner) {
+        /// Prefixes can make a statement's terms far longer than its text.
+        const MOST_BATCH_BYTES: usize = 1 << 30;
+        let (feed, mut triples) = (self.feed.borrow(), Vec::new());
+        let mut rest = skip_blanks(feed.ahead());
+        while self.is_wanted {
+            let mut push = |term: Term<'_>| {
+                self.push(term).ok().filter(|_| self.parsed.terms.text_bytes() < MOST_BATCH_BYTES)
+            };
+            let Some(after) = scanner.statement(rest, &mut push, &mut triples) else { break };
+            rest = skip_blanks(after);
+            self.parsed.triples.append(&mut triples);
+            self.note_triples();
+        }
+        let length = feed.ahead().len() - rest.len();
+        drop(feed);
+        self.feed.borrow_mut().skip(length);
     }
 
     fn parse_rdf_xml(&mut self) -> Result<()> {
@@ -228,12 +267,16 @@ impl Document<'_, '_> {
     fn add(&mut self, quad: &Quad) -> Result<()> {
         let triple = self.push_terms(quad).map_err(|error| self.feed.borrow().here(error))?;
         self.parsed.triples.push(triple);
-        self.summary.has_triples = true;
         self.feed.borrow_mut().bytes_since_triple = 0;
+        self.note_triples();
+        Ok(())
+    }
+
+    fn note_triples(&mut self) {
+        self.summary.has_triples = true;
         if self.parsed.terms.text_bytes() + size_of_val(&*self.parsed.triples) >= self.batch_bytes {
             self.is_wanted = (self.submit)(mem::take(&mut self.parsed));
         }
-        Ok(())
     }
 
     fn push_terms(&mut self, quad: &Quad) -> Result<[u32; 3]> {

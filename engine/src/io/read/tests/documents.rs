@@ -99,3 +99,35 @@ fn damaged_documents_give_triples_or_a_placed_error() {
         }
     }
 }
+
+/// oxttl alone sees a document that comes a line at a time, so `load` holds the scanner against it.
+#[test]
+fn ordinary_turtle_is_scanned_as_the_full_parser_reads_it() {
+    const DOCUMENT: &str = r#"@prefix : <http://e.org/> . PREFIX x.y: <urn:x:>
+:a a :B ; :p :c, x.y:d.e, <http://e.org/f#g> ; .
+_:n1 :p 42, "plain", "t\tab\u00e9"@en-GB, "7"^^:type, ""^^<http://e.org/t> . # "comment <
+:a:b :p 7.
+:s :p [ :q """long . 
+:not :a :triple .
+""" ], (1 2.5 'x . y') .
+:s :p :o. :t :p <http://e.org/a/../b>, <rel>, true .
+@prefix : <http://other.org/> .
+:a :p : , _:n1 ;
+   :q :b\.c .
+:last :p :o .
+"#;
+    let pieces = [
+        "", " ", "\n", "\r", ".", ". ", ",", ";", ":", "#", "\"", "\"\"\"", "'", "<", ">", "\\", "-", "_",
+        "a", "@", "^^", "1", "é", "%41", "[", "]",
+    ];
+    let triples = |text: &str| {
+        let parser =
+            oxttl::TurtleParser::new().with_base_iri(crate::terms::vocabulary::DEFAULT_BASE).unwrap();
+        parser.for_slice(text).collect::<Result<Vec<_>, _>>().ok().map(|triples| triples.len())
+    };
+    assert_eq!(load(Format::Turtle, DOCUMENT).unwrap().len(), 27);
+    for seed in 0..1500 {
+        let text = mutate(DOCUMENT, &pieces, &mut fastrand::Rng::with_seed(seed));
+        assert_eq!(load(Format::Turtle, &text).ok().map(|facts| facts.len()), triples(&text), "{text}");
+    }
+}

@@ -83,3 +83,32 @@ fn one_thread_numbers_terms_by_first_appearance_and_keeps_batches_tight() {
     assert_eq!(loaded.properties.len(), 4);
     assert_eq!(loaded.properties.iter().map(|(_, pairs)| pairs.capacity()).sum::<usize>(), 160_000);
 }
+
+#[test]
+fn a_file_that_is_read_in_spans_gives_what_its_text_gives() {
+    let long = "x".repeat(3000);
+    let lines = format!(
+        "\u{feff}<urn:a> <urn:p> \"é\" .\r\n\r\n_:b <urn:p> \"{long}\" .\r# note\n<urn:c> <urn:p> _:b .\n"
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("in.nt");
+    let gist = |input| match load_with(&[input], &OPTIONS) {
+        Ok((facts, _)) => Ok(facts),
+        Err(error) => Err(error.location().map(|place| (place.line, place.column))),
+    };
+    for seed in 0..60 {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let ending = mutate(
+            "<urn:d> <urn:p> <urn:e> .\r\n<urn:f> <urn:p> \"g\" .",
+            &["\n", "\r", "\r\n", " ", "é"],
+            random,
+        );
+        let text = if seed % 6 == 0 { lines.clone() } else { lines.replace(&long, "") } + &ending;
+        std::fs::write(&path, &text).unwrap();
+        assert_eq!(
+            gist(Input::path(&path)),
+            gist(Input::text(Format::NTriples, "in", text.as_str())),
+            "{text:?}"
+        );
+    }
+}
