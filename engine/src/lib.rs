@@ -30,6 +30,8 @@ mod error;
 mod eval;
 mod io;
 mod limits;
+#[cfg(feature = "numa")]
+mod numa;
 mod plan;
 mod program;
 mod store;

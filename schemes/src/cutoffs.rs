@@ -6,7 +6,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::Section;
+use crate::home::map_at_home;
+use crate::{Home, Section};
 
 /// A metered run splits its work as if it had this many threads.
 const METERED_THREADS: usize = 128;
@@ -67,6 +68,11 @@ impl Cutoffs {
         work >= 2 * self.grain * self.grain.min(256)
     }
 
+    /// How many parts a heavy union of labels is cut into. Parts repeat work, so they are few.
+    pub(crate) fn union_parts(self, work: u64) -> usize {
+        if self.is_heavy(work) { self.threads().min(32) } else { 1 }
+    }
+
     pub(crate) fn block_bits(self) -> u8 {
         self.block_bits
     }
@@ -100,6 +106,20 @@ impl Cutoffs {
             items.into_iter().map(|item| section.task(|| map(item))).collect()
         } else {
             items.into_par_iter().with_max_len(1).map(map).collect()
+        }
+    }
+
+    /// Like [`map`](Self::map), for all the shards of a table, each on the NUMA node that owns it.
+    pub(crate) fn map_shards<T: Send, R: Send>(
+        self,
+        work: u64,
+        shards: impl IntoIterator<Item = T>,
+        map: impl Fn(T) -> R + Sync + Send,
+    ) -> Vec<R> {
+        if self.is_large(work) && Home::is_one_of_several() {
+            map_at_home(shards.into_iter().collect(), map)
+        } else {
+            self.map(work, shards, map)
         }
     }
 

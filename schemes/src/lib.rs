@@ -8,6 +8,7 @@
 
 mod closure;
 mod cutoffs;
+mod home;
 mod id_map;
 mod meter;
 mod plain;
@@ -22,6 +23,7 @@ mod union;
 
 pub use closure::{Closure, sweep};
 pub use cutoffs::Cutoffs;
+pub use home::Home;
 pub use meter::{Overlap, Section};
 pub use plain::Plain;
 pub use reader::Reader;

@@ -76,6 +76,8 @@ impl Store {
             ));
         }
         let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(WORKER_STACK_BYTES);
+        #[cfg(feature = "numa")]
+        let pool = pool.start_handler(crate::numa::start_handler(threads));
         let pool = pool.thread_name(|index| format!("foldlog-{index}")).build();
         let pool = pool.map_err(|cause| {
             Error::io(format_args!("start {threads} threads"), &std::io::Error::other(cause))

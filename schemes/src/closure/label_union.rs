@@ -6,6 +6,7 @@ use smallvec::SmallVec;
 use super::body::{Body, hull, is_fragmented, span_of};
 use super::label::{LEAST_PATCHED_WEIGHT, Label};
 use super::run::{self, Run};
+use crate::Cutoffs;
 use crate::set::BitWindow;
 
 /// Merging a run costs about as much as passing over this many words of a bitmap.
@@ -42,6 +43,27 @@ impl<'a> LabelUnion<'a> {
         if !matches!(label.body, Body::Empty) {
             self.bodies.push((label, owner));
         }
+    }
+
+    /// Like [`Self::finish`], but a heavy union, as above a large cycle or a hub, is shared out.
+    pub(super) fn finish_in_parallel(&mut self, cutoffs: Cutoffs) -> Label {
+        let work =
+            self.runs.len() * 16 + self.bodies.iter().map(|(label, _)| label.body.weight()).sum::<usize>();
+        let parts = cutoffs.union_parts(work as u64).min(self.runs.len() + self.bodies.len());
+        if parts <= 1 {
+            return self.finish();
+        }
+        let labels = cutoffs.map(work as u64, 0..parts, |part| {
+            let runs =
+                self.runs[part * self.runs.len() / parts..(part + 1) * self.runs.len() / parts].to_vec();
+            let bodies = self.bodies.iter().skip(part).step_by(parts).copied().collect();
+            Self { runs, bodies, ..Self::default() }.finish()
+        });
+        self.runs.clear();
+        self.bodies.clear();
+        let mut whole = LabelUnion::default();
+        labels.iter().for_each(|label| whole.add(label, None));
+        whole.finish()
     }
 
     pub(super) fn finish(&mut self) -> Label {

@@ -96,6 +96,15 @@ impl Lookup for ClosureRows<'_> {
     fn filter(&self, key: &[Id], list: &mut Vec<Id>, wanted: bool) {
         let graph = &self.closure.graph;
         let key = graph.node(key[0]);
+        if let Some(labelling) = self.direct() {
+            let label = key.and_then(|key| self.label(labelling, key));
+            let holds = |id| {
+                label
+                    .zip(graph.node(id))
+                    .is_some_and(|(label, node)| label.contains(labelling.rank[node as usize]))
+            };
+            return list.retain(|&id| holds(id) == wanted);
+        }
         list.retain(|&id| {
             key.zip(graph.node(id)).is_some_and(|(key, value)| self.holds(key, value)) == wanted
         });

@@ -44,7 +44,7 @@ pub(super) fn label_components(
                             rank.into_iter().for_each(|rank| union.add_rank(rank));
                         });
                     }
-                    *label = union.finish();
+                    *label = union.finish_in_parallel(cutoffs);
                     weight += 8 + label.body.weight();
                     unreported += label.heap_bytes();
                     if unreported > byte_limit / 256 {

@@ -47,7 +47,7 @@ impl Rows {
         } else {
             let sharding = Sharding::wide(cutoffs);
             let parts = partition(batches, sharding, work, cutoffs);
-            (sharding, cutoffs.map(work, parts, |part| Shard::build(join(part), sharding, known)))
+            (sharding, cutoffs.map_shards(work, parts, |part| Shard::build(join(part), sharding, known)))
         };
         let mut rows = Self { key_len, sharding, shards, keys: 0, facts: 0 };
         rows.recount();
@@ -100,7 +100,7 @@ impl Rows {
         let (sharding, key_len, work) = (self.sharding, self.key_len, other.weight());
         let added = other.shards.into_iter().enumerate();
         if other.sharding == sharding && sharding.shards() > 1 {
-            cutoffs.map(work, self.shards.iter_mut().zip(added), |(shard, (index, added))| {
+            cutoffs.map_shards(work, self.shards.iter_mut().zip(added), |(shard, (index, added))| {
                 added.drain(sharding, index, key_len, |key, set| shard.absorb(sharding, key, set));
             });
             return self.recount();
@@ -131,7 +131,7 @@ impl Rows {
         start: impl Fn() -> T + Sync + Send,
         add: impl Fn(&mut T, &[Id], Row<'_>) + Sync + Send,
     ) -> Vec<T> {
-        cutoffs.map(self.facts, 0..self.shards.len(), |index| {
+        cutoffs.map_shards(self.facts, 0..self.shards.len(), |index| {
             let mut folded = start();
             self.shard(index).for_each(|(key, row)| add(&mut folded, &key, row));
             folded

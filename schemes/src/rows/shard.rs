@@ -38,7 +38,7 @@ impl Slots {
 
     fn get_wide(&self, key: &[Id]) -> Option<&Slot> {
         let cells = |row: u32| &self.cells[row as usize * (key.len() + 1)..][..=key.len()];
-        let found = self.wide.find(hash_key(key), |&row| key.iter().zip(cells(row)).all(|(a, b)| a == b));
+        let found = self.wide.find(hash_key(key), |&row| is_same_key(key, cells(row)));
         found.map(|&row| &cells(row)[key.len()])
     }
 
@@ -49,7 +49,11 @@ impl Slots {
         let stride = key.len() + 1;
         let key_at = |row: u32| &self.cells[row as usize * stride..][..key.len()];
         let next = (self.cells.len() / stride) as u32;
-        let entry = self.wide.entry(hash_key(key), |&row| key_at(row) == key, |&row| hash_key(key_at(row)));
+        let entry = self.wide.entry(
+            hash_key(key),
+            |&row| is_same_key(key, key_at(row)),
+            |&row| hash_key(key_at(row)),
+        );
         let row = *entry.or_insert(next).get();
         if row == next {
             self.cells.extend_from_slice(key);
@@ -103,11 +107,12 @@ impl Shard {
             shard.keys = entries.len() as u64;
             shard.slots.narrow = IdMap::from_entries(entries.iter().copied());
         } else {
-            let mut sorted: Vec<&[u32]> = cells.chunks_exact(key_len + 1).collect();
-            sorted.sort_unstable();
-            for group in sorted.chunk_by(|a, b| a[..key_len] == b[..key_len]) {
-                let key = &group[0][..key_len];
-                let set = unite(key, &mut group.iter().map(|cells| cells[key_len]));
+            let (stride, sorted) = (key_len + 1, sort_rows(cells, key_len + 1));
+            let mut rest = sorted.as_slice();
+            while let Some(key) = rest.get(..key_len) {
+                let rows = rest.chunks_exact(stride).take_while(|row| is_same_key(key, row)).count();
+                let group = rest.split_off(..rows * stride).expect("the rows were counted");
+                let set = unite(key, &mut group.chunks_exact(stride).map(|row| row[key_len]));
                 shard.absorb(sharding, key, set);
             }
             shard.slots.cells.shrink_to_fit();
@@ -170,6 +175,29 @@ impl Shard {
         let lists = cells.capacity() * 4 + self.sets.capacity() * size_of::<IdSet>();
         narrow.heap_bytes() + wide.allocation_size() + lists + sets
     }
+}
+
+/// Whether `row` starts with `key`. Keys are too short for a call to `memcmp` to pay.
+#[inline]
+fn is_same_key(key: &[Id], row: &[u32]) -> bool {
+    key.iter().zip(row).all(|(a, b)| a == b)
+}
+
+/// Sorts rows of `stride` cells. Short rows compare as one number.
+fn sort_rows(mut cells: Vec<u32>, stride: usize) -> Vec<u32> {
+    fn number<const N: usize>(row: &[u32; N]) -> u128 {
+        row.iter().fold(0, |number, &cell| number << 32 | u128::from(cell))
+    }
+    match stride {
+        3 => cells.as_chunks_mut::<3>().0.sort_unstable_by_key(number),
+        4 => cells.as_chunks_mut::<4>().0.sort_unstable_by_key(number),
+        _ => {
+            let mut rows: Vec<&[u32]> = cells.chunks_exact(stride).collect();
+            rows.sort_unstable();
+            return rows.concat();
+        }
+    }
+    cells
 }
 
 /// The union of the ascending `slots`, less `known`.

@@ -335,7 +335,9 @@ impl Search<'_> {
         let head = &self.rule.head.arguments;
         let (key_depth, head_depth) = (depth_of(&head[..head.len() - 1]), depth_of(head));
         let rows = if key_depth == head_depth { matches } else { self.estimates[key_depth].runs };
-        let output = rows * (EMITTED_ROW + uniting_work(matches / rows.max(1e-9)));
+        // Rows with a wide key are sorted and hashed as slices, which is several times dearer.
+        let row_work = if head.len() > 2 { EMITTED_ROW * head.len() as f64 } else { EMITTED_ROW };
+        let output = rows * (row_work + uniting_work(matches / rows.max(1e-9)));
         if self.best.as_ref().is_some_and(|(best, _)| cost + output >= *best) {
             return;
         }
