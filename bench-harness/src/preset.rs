@@ -23,7 +23,7 @@ impl Preset {
 
     /// The size of an input that has size `full` in the full preset, and whose cost is about linear.
     pub(crate) fn scale(self, full: u32) -> u32 {
-        full / self.pick(1000, 50, 1)
+        full / self.pick(1000, 25, 1)
     }
 
     pub(crate) fn name(self) -> &'static str {
@@ -36,7 +36,7 @@ impl Preset {
 
     /// A contestant is not repeated once its runs have taken this long.
     pub(crate) fn patience_seconds(self) -> f64 {
-        self.pick(1.0, 1.0, 30.0)
+        self.pick(2.0, 2.0, 30.0)
     }
 
     pub(crate) fn time_cap_seconds(self) -> u32 {

@@ -19,6 +19,8 @@ fn category_pairs(percent: u8, categories: u32) -> Option<(u64, Option<u64>)> {
         (50, DEFAULT_CATEGORIES) => Some((121_736_612, Some(234))),
         (75, DEFAULT_CATEGORIES) => Some((2_794_209_548, Some(3_441_045))),
         (100, DEFAULT_CATEGORIES) => Some((9_889_219_877, Some(49_914_229))),
+        (100, 82_000) => Some((41_191_155, Some(164_852))),
+        (100, 730_000) => Some((2_881_569_283, Some(14_447_601))),
         _ => None,
     }
 }

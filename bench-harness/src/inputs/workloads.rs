@@ -74,14 +74,14 @@ impl Workloads {
     }
 
     fn dag_r_stand_in(&self) -> Result<Workload> {
-        let nodes = self.preset.pick(200, 2_000, 10_000);
+        let nodes = self.preset.pick(200, 4_000, 10_000);
         Ok(self.closure(Dataset::Dag { nodes, edges: u64::from(nodes) * 10 })?.standing_in_for("DAG-R"))
     }
 
     pub(crate) fn relations(&self) -> Result<Workload> {
         let public = self.public("paper/Relations.dlog").zip(self.public("paper/Relations.nt.gz"));
         let Some((rules, data)) = public else {
-            return Ok(self.ontology(self.preset.pick(300, 5_000, 200_000))?.standing_in_for("Relations"));
+            return Ok(self.ontology(self.preset.pick(300, 20_000, 200_000))?.standing_in_for("Relations"));
         };
         let workload = Workload::new("Relations", Some(rules), vec![Input::rdf(data)]);
         Ok(Workload { known_counts: known_counts::relations(), ..workload })

@@ -57,14 +57,14 @@ impl Page {
         let problems: Vec<_> = contests.iter().flat_map(Contest::problems).collect();
         problems.iter().try_for_each(|problem| writeln!(text, "- **Problem.** {problem}"))?;
         if problems.is_empty() {
-            writeln!(text, "- All runs that finished agree on their counts, and with the known answers.")?;
+            writeln!(text, "- All runs that finished agree on their counts, and with any known answer.")?;
         }
         let Schedule { caps, repeats, patience_seconds } = setup.schedule;
         let memory_cap = units::or_none(caps.bytes.map(|bytes| bytes as f64), units::bytes);
         writeln!(
             text,
-            "- Preset `{}`: the median of up to {repeats} runs, ± half their range. A contestant is not repeated \
-             after {patience_seconds} s in all, and a time without ± is one run. Caps: {} s and {memory_cap}.",
+            "- Preset `{}`: medians, ± half the range; a time without ± is one run. Runs per contestant: \
+             at most {repeats}, and no more once they have taken {patience_seconds} s. Caps: {} s and {memory_cap}.",
             setup.preset.name(),
             caps.seconds
         )?;

@@ -35,7 +35,7 @@ struct Graph {
 const GRAPHS: [Graph; 2] = [
     Graph {
         name: "smaller",
-        categories: [1_800, 6_000, 82_000],
+        categories: [1_800, 15_000, 82_000],
         in_paper: "159,561 edges, 29.1M facts",
         paper: [
             Some([[2845.08, 1480.58, 1251.77], [96.02, 1483.22, 1275.57], [92.07, 1483.22, 1305.44], [6352.03, 2750.76, 2340.10]]),
@@ -45,7 +45,7 @@ const GRAPHS: [Graph; 2] = [
     },
     Graph {
         name: "larger",
-        categories: [2_500, 20_000, 730_000],
+        categories: [2_500, 40_000, 730_000],
         in_paper: "1,426,588 edges, 1.95B facts",
         paper: [
             None,
@@ -90,10 +90,11 @@ fn race_steps(bench: &mut Bench, whole: &Workload) -> Result<Vec<Contest>> {
     let all_steps = hold_out(&bench.workloads.cache, whole, STEPS.len() - 1)?;
     let mut contests: Vec<Contest> = Vec::new();
     for (step, name) in STEPS.iter().enumerate() {
-        let workload = Workload {
-            insertions: all_steps.insertions[..step].to_vec(),
-            ..Workload::new(format!("{}: {name}", whole.label), whole.rules.clone(), all_steps.inputs.clone())
-        };
+        let mut workload = Workload { label: format!("{}: {name}", whole.label), ..all_steps.clone() };
+        if step < workload.insertions.len() {
+            workload.insertions.truncate(step);
+            workload.known_counts.clear();
+        }
         let mut contestants = bench.foldlog.in_each_mode(&workload, bench.threads);
         if let Some(previous) = contests.last() {
             previous.withdraw_capped(&mut contestants);
