@@ -29,6 +29,9 @@ mod condition;
 mod error;
 mod eval;
 mod io;
+#[cfg(feature = "kernels")]
+#[doc(hidden)]
+pub mod kernels;
 mod limits;
 #[cfg(feature = "numa")]
 mod numa;

@@ -21,6 +21,9 @@ mod table;
 mod testing;
 mod union;
 
+#[cfg(feature = "kernels")]
+#[doc(hidden)]
+pub use closure::kernels::ClosureStages;
 pub use closure::{Closure, sweep};
 pub use cutoffs::Cutoffs;
 pub use home::Home;

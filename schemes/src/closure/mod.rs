@@ -16,6 +16,8 @@ mod cover;
 mod graph;
 mod insert;
 mod joint_count;
+#[cfg(feature = "kernels")]
+pub(crate) mod kernels;
 mod label;
 mod label_union;
 mod labelling;
