@@ -41,12 +41,16 @@ impl Foldlog {
     }
 
     pub(crate) fn launch(&self, workload: &Workload, mode: &str, threads: usize) -> Launch {
+        self.run(workload).args(["--mode", mode, "--threads", &threads.to_string()])
+    }
+
+    fn run(&self, workload: &Workload) -> Launch {
         Launch::new(&self.binary, Answer::Report)
             .arg("run")
             .args(&workload.rules)
             .args(workload.inputs.iter().map(Input::argument))
             .args(workload.insertions.iter().flat_map(|input| ["--add".into(), input.argument()]))
-            .args(["--mode", mode, "--threads", &threads.to_string(), "--quiet", "--report", REPORT_FILE])
+            .args(["--quiet", "--report", REPORT_FILE])
     }
 
     /// foldlog in its default mode.
@@ -59,9 +63,6 @@ impl Foldlog {
     }
 
     pub(crate) fn measuring_parallelism(&self, workload: &Workload) -> Contestant {
-        Contestant::new(
-            "foldlog, timing tasks",
-            self.launch(workload, MULTI_SCHEME, 1).arg("--measure-parallelism"),
-        )
+        Contestant::new("foldlog, timing tasks", self.run(workload).arg("--measure-parallelism"))
     }
 }

@@ -108,7 +108,8 @@ fn measure(bench: &mut Bench) -> Result<Page> {
     let notes = vec![
         format!(
             "Threads: {threads}, but one for serial Ascent and Nemo. Times are for the whole process, which reads \
-             the same tables of integers, derives the result and counts it. Compiling is left out."
+             the same tables of integers, derives the result and counts it. Compiling is left out, and \
+             starting Python is part of DuckDB's time."
         ),
         "foldlog runs each program as it is written. The peers get it rewritten in their favour: closures are \
          linear, and same-generation joins two atoms at a time."
