@@ -96,6 +96,8 @@ impl<'a> Reader<'a> {
     }
 
     /// Adds to `union` the rows of `key` with each of the ascending `ids` at position `hole`.
+    ///
+    /// A reader of I or Δ may add the rest of those rows in I ∪ Δ too.
     pub fn unite_image(&self, key: &mut [Id], hole: usize, ids: &[Id], union: &mut Accumulator) {
         for rows in self.tables() {
             if key.len() > 1 {

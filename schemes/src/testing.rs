@@ -108,7 +108,16 @@ pub(crate) fn check_reader(
         let keys: Vec<Id> = rows.keys().map(|key| key[0]).filter(|_| random.bool()).collect();
         reader.unite_image(&mut [0], 0, &keys, &mut scratch);
         let image: BTreeSet<Id> = keys.iter().flat_map(|&key| rows[&vec![key]].iter().copied()).collect();
-        assert_eq!(scratch.take().to_vec(), Vec::from_iter(image), "{domain:?} {access:?}");
+        let found = BTreeSet::from_iter(scratch.take().to_vec());
+        union.reader(tables, Domain::All, &access, reads, cutoffs).unite_image(
+            &mut [0],
+            0,
+            &keys,
+            &mut scratch,
+        );
+        let most =
+            if domain == Domain::All { image.clone() } else { BTreeSet::from_iter(scratch.take().to_vec()) };
+        assert!(found.is_superset(&image) && found.is_subset(&most), "{domain:?} {access:?}");
     }
 }
 

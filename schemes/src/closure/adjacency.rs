@@ -35,7 +35,8 @@ impl Adjacency {
             edges[piece].iter().for_each(|edge| routed[edge[from] as usize >> shift].push(*edge));
             routed
         });
-        let (mut starts, mut targets) = (vec![0; nodes + 1], vec![0; edges.len()]);
+        let (mut starts, mut targets) =
+            (cutoffs.tabulate(nodes + 1, |_| 0), cutoffs.tabulate(edges.len(), |_| 0));
         let (mut unclaimed, mut offset) = (targets.as_mut_slice(), 0);
         // `starts[node + 1]` is the node's write cursor, and so ends as the next node's start.
         let tasks = starts[1..].chunks_mut(width).enumerate().map(|(bucket, cursors)| {

@@ -117,17 +117,14 @@ impl Lookup for ClosureRows<'_> {
 
     fn visit_image(&self, _key: &mut [Id], _hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
         let keys = ids.iter().filter_map(|&id| self.closure.graph.node(id));
-        if let Some(labelling) = self.direct() {
-            let mut union = LabelUnion::default();
-            for key in keys {
-                let owner = (self.domain == Domain::All).then(|| labelling.rank[key as usize]);
-                self.label(labelling, key).into_iter().for_each(|label| union.add(label, owner));
-            }
-            labelling.visit(&union.finish(), visit);
-        } else if self.domain == Domain::All {
-            visit(&self.search(keys));
-        } else {
-            ids.iter().for_each(|&id| self.visit(&[id], visit));
+        // One union of whole labels is far cheaper than picking I or Δ out of each.
+        let rows = if self.direct().is_some() { *self } else { Self { domain: Domain::All, ..*self } };
+        let Some(labelling) = rows.labelling else { return visit(&self.search(keys)) };
+        let mut union = LabelUnion::default();
+        for key in keys {
+            let owner = (rows.domain == Domain::All).then(|| labelling.rank[key as usize]);
+            rows.label(labelling, key).into_iter().for_each(|label| union.add(label, owner));
         }
+        labelling.visit(&union.finish(), visit);
     }
 }

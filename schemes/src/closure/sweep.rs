@@ -20,7 +20,7 @@ pub fn sweep(edges: Vec<Batch>, known: &Reader<'_>, cutoffs: Cutoffs) -> Vec<Bat
     let condensation = Condensation::new(graph.oriented(0), cutoffs);
 
     // By component: what its members' successors hold, in the end.
-    let mut reached = vec![IdSet::default(); condensation.len()];
+    let mut reached = cutoffs.tabulate(condensation.len(), |_| IdSet::default());
     let mut work_per_row = 16;
     for level in condensation.levels() {
         let (below, current) = reached[..level.end].split_at_mut(level.start);

@@ -42,6 +42,12 @@ impl Rows {
         };
         let rows = batches.iter().map(|batch| batch.rows() as u64).sum();
         let work = Self::work(rows, batches.iter().map(Batch::len).sum());
+        if key_len == 0 && batches.len() > 1 && cutoffs.is_large(work) {
+            // One key has one shard, so the batches are what can be shared out.
+            let sets = cutoffs
+                .map(work, batches, |batch| Shard::build(batch, Sharding::default(), known).into_only_set());
+            return Self::of_set(IdSet::unite_all(sets, cutoffs));
+        }
         let (sharding, shards) = if key_len == 0 || !cutoffs.is_large(work) {
             (Sharding::default(), vec![Shard::build(join(batches), Sharding::default(), known)])
         } else {
@@ -147,7 +153,7 @@ impl Rows {
 fn partition(mut batches: Vec<Batch>, sharding: Sharding, work: u64, cutoffs: Cutoffs) -> Vec<Vec<Batch>> {
     let arity = batches[0].key_len + 1;
     // Each task fills a batch for every shard, so a task must be worth that many.
-    let per_task = cutoffs.chunk_len(batches.len(), work / 8);
+    let per_task = cutoffs.chunk_len(batches.len(), work / (sharding.shards() as u64).div_ceil(8));
     let mut tasks = Vec::new();
     while !batches.is_empty() {
         tasks.push(batches.split_off(batches.len().saturating_sub(per_task)));

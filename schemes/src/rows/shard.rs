@@ -157,6 +157,11 @@ impl Shard {
         self.slots.iter(sharding, shard, key_len).map(|(key, slot)| (key, slot::row(slot, &self.sets)))
     }
 
+    /// The row of a shard whose key is empty.
+    pub(super) fn into_only_set(mut self) -> IdSet {
+        self.slots.narrow.get(0).map(|&slot| slot::take(slot, &mut self.sets)).unwrap_or_default()
+    }
+
     pub(super) fn drain(
         mut self,
         sharding: Sharding,
