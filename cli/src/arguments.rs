@@ -5,10 +5,13 @@ use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use foldlog::{Input, Mode, Options};
 
+use crate::query::QueryArguments;
+
 const EXAMPLES: &str = "\
 Examples:
   foldlog run rules.dlog data.ttl --count skos:broaderTransitive
   foldlog run closure.dlog edge=graph.tsv.gz --print path | head
+  foldlog run rules.dlog data.ttl --query 'SELECT * { ?x skos:broaderTransitive ?y } LIMIT 10'
   foldlog run rules.dlog data/ --add news.nt --derived-only --output derived.nt.zst";
 
 /// A parallel Datalog and RDF reasoner that keeps closures and unions compressed.
@@ -21,7 +24,7 @@ pub(crate) struct Arguments {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
-    /// Derive all that the rules imply, then count, print or export it
+    /// Derive all that the rules imply, then count, print, query or export it
     #[command(after_help = EXAMPLES)]
     Run(RunArguments),
     /// Show each predicate's scheme and why, the strata, and the join orders
@@ -82,6 +85,9 @@ pub(crate) struct RunArguments {
     /// Print the facts of PRED as TSV; with several, each row starts with its PRED
     #[arg(long, value_name = "PRED", help_heading = "Results")]
     pub(crate) print: Vec<String>,
+
+    #[command(flatten)]
+    pub(crate) queries: QueryArguments,
 
     /// Write every triple, or the facts of PRED, in the format of the file's extension
     #[arg(long, value_name = "[PRED=]FILE", value_parser = output_parser(), help_heading = "Results")]

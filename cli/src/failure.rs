@@ -9,6 +9,7 @@ pub(crate) enum Failure {
     Print(foldlog::Error),
     Stdout(io::Error),
     Report(PathBuf, io::Error),
+    QueryFile(PathBuf, io::Error),
 }
 
 impl Failure {
@@ -17,7 +18,7 @@ impl Failure {
         match self {
             Self::Print(error) => error.kind() == foldlog::ErrorKind::Io(io::ErrorKind::BrokenPipe),
             Self::Stdout(error) => error.kind() == io::ErrorKind::BrokenPipe,
-            Self::Engine(_) | Self::Report(..) => false,
+            Self::Engine(_) | Self::Report(..) | Self::QueryFile(..) => false,
         }
     }
 }
@@ -33,6 +34,7 @@ impl fmt::Display for Failure {
         match self {
             Self::Engine(error) | Self::Print(error) => error.fmt(out),
             Self::Stdout(cause) => write!(out, "cannot write the output: {cause}"),
+            Self::QueryFile(path, cause) => write!(out, "cannot read the query {}: {cause}", path.display()),
             Self::Report(path, cause) => write!(out, "cannot write {}: {cause}", path.display()),
         }
     }

@@ -3,6 +3,7 @@
 mod arguments;
 mod failure;
 mod progress;
+mod query;
 mod report;
 mod run;
 mod summary;

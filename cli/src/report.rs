@@ -3,6 +3,8 @@
 use foldlog::{Parallelism, Statistics, Store};
 use serde::Serialize;
 
+use crate::query::QueryReport;
+
 #[derive(Debug, Serialize)]
 pub(crate) struct Report {
     pub(crate) mode: String,
@@ -15,8 +17,7 @@ pub(crate) struct Report {
     pub(crate) updates: Vec<Update>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) parallelism: Vec<Phase>,
-    /// The format has a place for queries, and a run has none.
-    queries: [(); 0],
+    pub(crate) queries: Vec<QueryReport>,
 }
 
 #[derive(Debug, Serialize)]
@@ -30,7 +31,7 @@ pub(crate) struct Seconds {
     pub(crate) load: f64,
     /// The first materialisation, without the updates.
     pub(crate) reason: f64,
-    /// Counting, printing and exporting.
+    /// Counting, printing, querying and exporting.
     pub(crate) output: f64,
 }
 
@@ -109,7 +110,7 @@ impl Report {
             predicates: predicates.collect(),
             updates,
             parallelism: Vec::new(),
-            queries: [],
+            queries: Vec::new(),
         }
     }
 }

@@ -10,6 +10,7 @@ use foldlog::{AtomicFile, Options, OutputFile, Predicate, Store, WriteOptions};
 use crate::arguments::{RunArguments, StoreArguments};
 use crate::failure::Failure;
 use crate::progress::Bar;
+use crate::query::Queries;
 use crate::report::{Phase, Report, Seconds, Update};
 use crate::summary::Summary;
 use crate::tell;
@@ -36,6 +37,8 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let open_report =
         |path: &Path| AtomicFile::create(path).map_err(|cause| Failure::Report(path.to_owned(), cause));
     let report_file = arguments.report.as_deref().map(open_report).transpose()?;
+    let queries = Queries::read(&arguments.queries)?;
+    queries.check(&Store::new(arguments.store.options().threads(1))?, true)?;
     let is_measured = report_file.is_some() || !arguments.store.quiet;
 
     let (bar, mut seconds) = (Bar::new(arguments.store.quiet), Seconds::default());
@@ -46,6 +49,7 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     if arguments.add.is_empty() {
         Wanted::resolve(&store, arguments)?;
     }
+    queries.check(&store, !arguments.add.is_empty())?;
     timed(&mut seconds.reason, || bar.during("reasoning", || store.materialise()))?;
     phases.push(Phase::new("reason", seconds.reason, store.take_parallelism()));
     let mut updates = Vec::new();
@@ -66,10 +70,13 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     timed(&mut seconds.output, || wanted.export(&store, files, options, &bar))?;
     // A reader that leaves early has no say over the files, so the report is still written.
     let printed = timed(&mut seconds.output, || wanted.print(&store, options, &bar));
+    let mut answered = Vec::new();
+    let printed = printed.and_then(|()| timed(&mut seconds.output, || queries.answer(&store, &mut answered)));
     let has_report_to_write = report_file.is_some() && printed.as_ref().is_err_and(Failure::is_closed_stdout);
     if (printed.is_ok() && is_measured) || has_report_to_write {
         let statistics = timed(&mut seconds.output, || bar.during("counting", || store.statistics()));
         let mut report = Report::new(&store, statistics, seconds, updates);
+        report.queries = answered;
         if arguments.measure_parallelism {
             phases.push(Phase::new("output", seconds.output, store.take_parallelism()));
             report.parallelism = phases;

@@ -23,6 +23,10 @@ pub enum ErrorKind {
     UnknownName,
     /// An input exceeds a documented limit.
     Limit,
+    /// A query was stopped through its [`Cancellation`](crate::Cancellation).
+    Cancelled,
+    /// A query ran for longer than it was allowed.
+    TimedOut,
 }
 
 /// A place in an input.

@@ -37,6 +37,7 @@ mod limits;
 mod numa;
 mod plan;
 mod program;
+mod query;
 mod store;
 mod syntax;
 mod terms;
@@ -48,6 +49,7 @@ pub use io::format::Format;
 pub use io::input::Input;
 pub use io::write::{AtomicFile, OutputFile, Written};
 pub use plan::{Mode, Scheme};
+pub use query::{Answered, Cancellation, Query, QueryForm, QueryOptions, ResultFormat};
 pub use store::{
     Facts, Options, Parallelism, Predicate, PredicateStatistics, Progress, Statistics, Store, WriteOptions,
 };

@@ -14,3 +14,17 @@ pub(crate) const MAX_TERM_BYTES: usize = 16 << 20;
 pub(crate) const MAX_ROW_BYTES: usize = 128 << 20;
 /// Worker threads.
 pub(crate) const MAX_THREADS: usize = 4096;
+/// Bytes in the text of a query.
+pub(crate) const MAX_QUERY_BYTES: usize = 4 << 20;
+/// Levels of brackets in a query.
+pub(crate) const MAX_QUERY_NESTING: usize = 128;
+/// Keywords, operators and patterns in a query, outside the rows of `VALUES`. They bound its depth.
+pub(crate) const MAX_QUERY_PARTS: usize = 10_000;
+/// Distinct variables in a query.
+pub(crate) const MAX_QUERY_VARIABLES: usize = 2048;
+/// Triple patterns in a query.
+pub(crate) const MAX_QUERY_TRIPLES: usize = 1024;
+/// Calls of `REGEX` and `REPLACE` in a query.
+pub(crate) const MAX_QUERY_REGEXES: usize = 256;
+/// Bytes in one result of `GROUP_CONCAT`.
+pub(crate) const MAX_CONCATENATION_BYTES: usize = 256 << 20;

@@ -51,6 +51,11 @@ impl Cutoffs {
         if self.is_metered { METERED_THREADS } else { rayon::current_num_threads() }
     }
 
+    /// Never splits work.
+    pub(crate) fn serial() -> Self {
+        Self { grain: 1 << 52, ..Self::default() }
+    }
+
     /// Whether `work` should be split over the pool.
     pub fn is_large(self, work: u64) -> bool {
         work >= 2 * self.grain

@@ -8,6 +8,7 @@
 
 mod closure;
 mod cutoffs;
+mod frozen;
 mod home;
 mod id_map;
 mod meter;
@@ -26,6 +27,7 @@ mod union;
 pub use closure::kernels::ClosureStages;
 pub use closure::{Closure, sweep};
 pub use cutoffs::Cutoffs;
+pub use frozen::{Indexes, Lazy, Relation, Weights, Workers};
 pub use home::Home;
 pub use meter::{Overlap, Section};
 pub use plain::Plain;

@@ -5,4 +5,5 @@ mod exit_status;
 mod folder;
 mod output;
 mod plan;
+mod query;
 mod report;

@@ -6,6 +6,7 @@ mod load;
 mod options;
 mod parallelism;
 mod predicate;
+mod query;
 mod read;
 mod statistics;
 
@@ -25,6 +26,7 @@ pub use self::statistics::{PredicateStatistics, Statistics};
 use crate::eval::{Evaluator, Round};
 use crate::limits::MAX_THREADS;
 use crate::program::{PredicateId, Program};
+use crate::query::QueryCache;
 use crate::syntax::Prefixes;
 use crate::terms::vocabulary::RDF_TYPE;
 use crate::terms::{Dictionary, Id};
@@ -53,6 +55,8 @@ pub struct Store {
     notes: Vec<String>,
     /// By view. Empty until the first materialisation.
     counts: Vec<OnceLock<u64>>,
+    /// The indexes that queries have built. Whatever changes a table must reset it.
+    query_cache: QueryCache,
 }
 
 impl Store {
@@ -96,6 +100,7 @@ impl Store {
             empty_tables: Vec::new(),
             notes: Vec::new(),
             counts: Vec::new(),
+            query_cache: QueryCache::default(),
         })
     }
 
@@ -107,6 +112,7 @@ impl Store {
     ///
     /// Positive rules always have a result. The `Result` is for limits on time and memory.
     pub fn materialise(&mut self) -> Result<()> {
+        self.query_cache = QueryCache::default();
         let Self { options, dictionary, program, evaluator, .. } = self;
         let report = |Round { stratum, strata, number }| {
             options.report(Progress::Reasoning { stratum, strata, round: number })

@@ -13,6 +13,7 @@ mod body;
 mod cells;
 mod condense;
 mod cover;
+mod frozen;
 mod graph;
 mod insert;
 mod joint_count;
@@ -31,6 +32,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 
 use self::adjacency::{Edge, Node};
+pub(crate) use self::frozen::{ClosureIndexes, ClosureSide, RankedWeights, Weighing};
 use self::graph::Graph;
 pub(crate) use self::joint_count::joint_count;
 use self::labelling::Labelling;

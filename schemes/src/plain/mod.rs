@@ -3,9 +3,11 @@
 //! I and Δ are separate [`Rows`], keyed by all columns but the last. Other accesses get an index
 //! when a join asks for one.
 
+mod frozen;
 mod index;
 mod unindexed;
 
+pub(crate) use self::frozen::{PlainIndexes, PlainSide};
 use self::index::Index;
 use self::unindexed::Unindexed;
 use crate::rows::{Key, Rows};

@@ -7,20 +7,20 @@ const SLOTS: usize = 1 << 16;
 const TEXT_BYTES: usize = 8 << 20;
 
 /// A direct-mapped cache. Cells must not be empty, as an `end` of zero marks a free slot.
-pub(super) struct CellCache {
+pub(crate) struct CellCache {
     /// `[id, start, end]`. An array, unlike a struct, is allocated as untouched zero pages.
     slots: Vec<[u32; 3]>,
     text: String,
 }
 
 impl CellCache {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { slots: vec![[0; 3]; SLOTS], text: String::new() }
     }
 
     /// The cell of `id`. On a miss, `format` appends it to its argument.
     #[inline]
-    pub(super) fn get(&mut self, id: Id, format: impl FnOnce(&mut String)) -> &[u8] {
+    pub(crate) fn get(&mut self, id: Id, format: impl FnOnce(&mut String)) -> &[u8] {
         let [cached, start, end] = self.slots[id as usize % SLOTS];
         if cached == id && end != 0 {
             return &self.text.as_bytes()[start as usize..end as usize];

@@ -16,8 +16,10 @@ mod table;
 mod tests;
 
 pub use atomic_file::AtomicFile;
+pub(crate) use cell_cache::CellCache;
 pub use output_file::OutputFile;
 pub(crate) use rdf::RdfWriter;
+pub(crate) use serializer::{Serializer, to_oxrdf};
 pub(crate) use sort::Sort;
 pub(crate) use table::TableWriter;
 

@@ -21,7 +21,7 @@ const SYNTAX_NAMES: &str =
 const RESERVED_NAMESPACES: [&str; 2] =
     ["http://www.w3.org/2000/xmlns/", "http://www.w3.org/XML/1998/namespace"];
 
-pub(super) struct RdfXmlSerializer<W> {
+pub(crate) struct RdfXmlSerializer<W> {
     out: W,
     prefix_of_namespace: BTreeMap<String, String>,
     /// The attribute that names the subject of the open description. It is empty before the first.

@@ -13,13 +13,13 @@ use crate::{Error, ErrorKind, Result, Term};
 
 type Buffered<'a> = BufWriter<&'a mut dyn Write>;
 
-pub(super) enum Serializer<'a> {
+pub(crate) enum Serializer<'a> {
     Oxrdfio(Box<WriterQuadSerializer<Buffered<'a>>>),
     RdfXml(RdfXmlSerializer<Buffered<'a>>),
 }
 
 impl<'a> Serializer<'a> {
-    pub(super) fn new(out: &'a mut dyn Write, format: Format, prefixes: &[(&str, &str)]) -> Result<Self> {
+    pub(crate) fn new(out: &'a mut dyn Write, format: Format, prefixes: &[(&str, &str)]) -> Result<Self> {
         let out = BufWriter::with_capacity(BUFFER_BYTES, out);
         // Prefixes only shorten the output, so one that might not be valid in it is passed over.
         let prefixes: BTreeMap<_, _> = prefixes
@@ -44,7 +44,7 @@ impl<'a> Serializer<'a> {
     }
 
     /// The subject must be no literal, and the predicate an IRI.
-    pub(super) fn write(&mut self, [subject, predicate, object]: [Term<'_>; 3]) -> Result<()> {
+    pub(crate) fn write(&mut self, [subject, predicate, object]: [Term<'_>; 3]) -> Result<()> {
         let subject: NamedOrBlankNodeRef<'_> = match to_oxrdf(subject) {
             TermRef::NamedNode(node) => node.into(),
             TermRef::BlankNode(node) => node.into(),
@@ -60,7 +60,7 @@ impl<'a> Serializer<'a> {
         }
     }
 
-    pub(super) fn finish(self) -> Result<()> {
+    pub(crate) fn finish(self) -> Result<()> {
         let out = match self {
             Self::Oxrdfio(serializer) => serializer.finish(),
             Self::RdfXml(serializer) => serializer.finish(),
@@ -76,7 +76,7 @@ fn is_portable_prefix_name(name: &str) -> bool {
         .all(|(index, byte)| byte.is_ascii_alphabetic() || (index > 0 && is_allowed_later(byte)))
 }
 
-pub(super) fn to_oxrdf(term: Term<'_>) -> TermRef<'_> {
+pub(crate) fn to_oxrdf(term: Term<'_>) -> TermRef<'_> {
     match term {
         Term::Iri(iri) => NamedNodeRef::new_unchecked(iri).into(),
         Term::Blank(label) => BlankNodeRef::new_unchecked(label).into(),

@@ -1,0 +1,283 @@
+//! Turns spargebra's tree into ours.
+
+use foldhash::HashMap;
+use oxrdf::{BlankNode, NamedNode, Variable};
+use spargebra::Query;
+use spargebra::algebra::{GraphPattern, OrderExpression, PropertyPathExpression};
+use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
+
+use super::{
+    Algebra, Argument, Basic, Constant, Form, Modifiers, Path, Pattern, Slot, TemplateTerm, Triple, Verb,
+};
+use crate::limits::MAX_QUERY_TRIPLES;
+use crate::{Error, ErrorKind};
+
+/// Why a query that parses cannot be run.
+pub(crate) struct Refusal {
+    pub(crate) error: Error,
+    /// The name of the function at fault.
+    pub(crate) function: Option<String>,
+}
+
+pub(super) type Lowered<T> = Result<T, Refusal>;
+
+fn refusal(kind: ErrorKind, message: impl Into<String>) -> Refusal {
+    Refusal { error: Error::new(kind, message), function: None }
+}
+
+#[derive(Default)]
+pub(super) struct Lowering {
+    /// The slots of the current scope, by `?name` or `_:label`.
+    scope: HashMap<String, Slot>,
+    width: usize,
+    constants: HashMap<oxrdf::Term, Constant>,
+    pub(super) tests: Vec<Pattern>,
+    triples: usize,
+    repetitions: usize,
+    /// The regular expressions that have been compiled.
+    pub(super) regexes: usize,
+}
+
+impl Algebra {
+    pub(crate) fn lower(query: &Query) -> Lowered<Self> {
+        let (Query::Select { pattern, base_iri, dataset }
+        | Query::Ask { pattern, base_iri, dataset }
+        | Query::Construct { pattern, base_iri, dataset, .. }
+        | Query::Describe { pattern, base_iri, dataset }) = query;
+        if dataset.is_some() {
+            return Err(refusal(ErrorKind::Unsupported, "FROM is refused"));
+        }
+        let mut lowering = Lowering::default();
+        let lowered = lowering.pattern(pattern)?;
+        let mut columns = Vec::new();
+        pattern.on_in_scope_variable(|variable| {
+            columns.push((variable.as_str().to_owned(), lowering.slot(variable)))
+        });
+        let form = match query {
+            Query::Select { .. } => Form::Select(columns),
+            Query::Ask { .. } => Form::Ask,
+            Query::Construct { template, .. } => Form::Construct(lowering.template(template)),
+            Query::Describe { .. } => Form::Describe(columns.into_iter().map(|(_, slot)| slot).collect()),
+        };
+        let Lowering { width, constants, tests, repetitions, .. } = lowering;
+        let mut constants: Vec<_> = constants.into_iter().collect();
+        constants.sort_unstable_by_key(|&(_, position)| position);
+        let constants = constants.into_iter().map(|(term, _)| term).collect();
+        Ok(Self { form, pattern: lowered, tests, constants, width, repetitions, base: base_iri.clone() })
+    }
+}
+
+impl Lowering {
+    fn fresh_slot(&mut self) -> Slot {
+        self.width += 1;
+        self.width - 1
+    }
+
+    fn named_slot(&mut self, name: String) -> Slot {
+        let slot = self.scope.get(&name).copied().unwrap_or_else(|| self.fresh_slot());
+        self.scope.insert(name, slot);
+        slot
+    }
+
+    pub(super) fn slot(&mut self, variable: &Variable) -> Slot {
+        self.named_slot(variable.to_string())
+    }
+
+    fn constant(&mut self, term: impl Into<oxrdf::Term>) -> Constant {
+        let next = self.constants.len();
+        *self.constants.entry(term.into()).or_insert(next)
+    }
+
+    fn constants(&mut self, iris: &[NamedNode]) -> Vec<Constant> {
+        iris.iter().map(|iri| self.constant(iri.clone())).collect()
+    }
+
+    fn argument(&mut self, term: &TermPattern) -> Argument {
+        match term {
+            TermPattern::NamedNode(iri) => Argument::Constant(self.constant(iri.clone())),
+            TermPattern::Literal(literal) => Argument::Constant(self.constant(literal.clone())),
+            TermPattern::BlankNode(node) => Argument::Slot(self.named_slot(node.to_string())),
+            TermPattern::Variable(variable) => Argument::Slot(self.slot(variable)),
+        }
+    }
+
+    /// Runs `lower` in a scope that shares only `shared` with the current one, and gives it their slots.
+    fn in_scope<T>(&mut self, shared: &[Variable], lower: impl FnOnce(&mut Self, Vec<Slot>) -> T) -> T {
+        let slots: Vec<Slot> = shared.iter().map(|variable| self.slot(variable)).collect();
+        let inner = shared.iter().map(Variable::to_string).zip(slots.iter().copied()).collect();
+        let outer = std::mem::replace(&mut self.scope, inner);
+        let lowered = lower(self, slots);
+        self.scope = outer;
+        lowered
+    }
+
+    pub(super) fn pattern(&mut self, pattern: &GraphPattern) -> Lowered<Pattern> {
+        Ok(match pattern {
+            GraphPattern::Bgp { patterns } => {
+                let triples =
+                    patterns.iter().map(|triple| self.triple_pattern(triple)).collect::<Lowered<_>>()?;
+                Pattern::basic(Basic { triples, filters: Vec::new() })
+            }
+            GraphPattern::Path { subject, path, object } => {
+                let ends = [self.argument(subject), self.argument(object)];
+                self.path_pattern(path, ends)?
+            }
+            GraphPattern::Join { .. } => {
+                let (mut pending, mut parts) = (vec![pattern], Vec::new());
+                while let Some(part) = pending.pop() {
+                    match part {
+                        GraphPattern::Join { left, right } => pending.extend([&**right, &**left]),
+                        _ => parts.push(self.pattern(part)?),
+                    }
+                }
+                Pattern::join(parts)
+            }
+            GraphPattern::Union { left, right } => Pattern::union(self.pattern(left)?, self.pattern(right)?),
+            GraphPattern::Minus { left, right } => Pattern::minus(self.pattern(left)?, self.pattern(right)?),
+            GraphPattern::LeftJoin { left, right, expression } => {
+                let (left, right) = (self.pattern(left)?, self.pattern(right)?);
+                let conditions =
+                    expression.as_ref().map(|expression| self.conditions(expression)).transpose()?;
+                Pattern::optional(left, right, conditions.unwrap_or_default())
+            }
+            GraphPattern::Filter { expr, inner } => {
+                let inner = self.pattern(inner)?;
+                self.conditions(expr)?.into_iter().fold(inner, Pattern::filter)
+            }
+            GraphPattern::Extend { inner, variable, expression } => {
+                self.pattern(inner)?.bind(self.slot(variable), self.formula(expression)?)
+            }
+            GraphPattern::Values { variables, bindings } => self.values(variables, bindings),
+            GraphPattern::Group { inner, variables, aggregates } => {
+                let results: Vec<Slot> = aggregates.iter().map(|(variable, _)| self.slot(variable)).collect();
+                self.in_scope(variables, |this, keys| {
+                    let lowered = this.pattern(inner)?;
+                    let folds = aggregates.iter().map(|(_, aggregate)| this.aggregate(aggregate, inner));
+                    let folds = folds.collect::<Lowered<Vec<_>>>()?;
+                    Ok(lowered.group(keys, results.into_iter().zip(folds).collect()))
+                })?
+            }
+            GraphPattern::Slice { .. }
+            | GraphPattern::Distinct { .. }
+            | GraphPattern::Reduced { .. }
+            | GraphPattern::Project { .. } => self.select(pattern)?,
+            _ => return Err(refusal(ErrorKind::Unsupported, "SERVICE and GRAPH are refused")),
+        })
+    }
+
+    fn values(&mut self, variables: &[Variable], rows: &[Vec<Option<GroundTerm>>]) -> Pattern {
+        let columns = variables.iter().map(|variable| self.slot(variable)).collect();
+        let mut cell = |term: &Option<GroundTerm>| term.clone().map(|term| self.constant(term));
+        Pattern::values(columns, rows.iter().map(|row| row.iter().map(&mut cell).collect()).collect())
+    }
+
+    /// The parser nests a selection as slice, distinct, projection and order, from the outside in.
+    fn select(&mut self, mut pattern: &GraphPattern) -> Lowered<Pattern> {
+        let (mut offset, mut limit, mut is_distinct) = (0, None, false);
+        if let GraphPattern::Slice { inner, start, length } = pattern {
+            (pattern, offset, limit) = (inner, *start as u64, length.map(|length| length as u64));
+        }
+        if let GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } = pattern {
+            (is_distinct, pattern) = (matches!(pattern, GraphPattern::Distinct { .. }), inner);
+        }
+        let GraphPattern::Project { inner, variables } = pattern else {
+            return Err(refusal(ErrorKind::Unsupported, "a selection without a projection is not supported"));
+        };
+        let (inner, keys) = match &**inner {
+            GraphPattern::OrderBy { inner, expression } => (&**inner, expression.as_slice()),
+            inner => (inner, [].as_slice()),
+        };
+        self.in_scope(variables, |this, projection| {
+            let inner = this.pattern(inner)?;
+            let order = keys.iter().map(|key| match key {
+                OrderExpression::Asc(key) => Ok((this.formula(key)?, false)),
+                OrderExpression::Desc(key) => Ok((this.formula(key)?, true)),
+            });
+            let (order, projection) = (order.collect::<Lowered<_>>()?, projection.into_iter().collect());
+            Ok(inner.select(Modifiers { projection, order, is_distinct, offset, limit }))
+        })
+    }
+
+    fn triple(&mut self, ends: [Argument; 2], verb: Verb) -> Lowered<Triple> {
+        self.triples += 1;
+        if self.triples > MAX_QUERY_TRIPLES {
+            let message = format!("the query has more than the limit of {MAX_QUERY_TRIPLES} triple patterns");
+            return Err(refusal(ErrorKind::Limit, message));
+        }
+        Ok(Triple { ends, verb })
+    }
+
+    fn triple_pattern(&mut self, pattern: &TriplePattern) -> Lowered<Triple> {
+        let verb = match &pattern.predicate {
+            NamedNodePattern::NamedNode(iri) => Verb::Path(Path::Property(self.constant(iri.clone()))),
+            NamedNodePattern::Variable(variable) => {
+                Verb::Variable { slot: self.slot(variable), excluded: Vec::new() }
+            }
+        };
+        let ends = [self.argument(&pattern.subject), self.argument(&pattern.object)];
+        self.triple(ends, verb)
+    }
+
+    /// Outside `+`, `*` and `?`, each route between two terms is a solution of its own.
+    fn path_pattern(&mut self, path: &PropertyPathExpression, [from, to]: [Argument; 2]) -> Lowered<Pattern> {
+        let verb = match path {
+            PropertyPathExpression::Reverse(inner) => return self.path_pattern(inner, [to, from]),
+            PropertyPathExpression::Sequence(first, second) => {
+                let middle = Argument::Slot(self.fresh_slot());
+                return Ok(Pattern::join([
+                    self.path_pattern(first, [from, middle])?,
+                    self.path_pattern(second, [middle, to])?,
+                ]));
+            }
+            PropertyPathExpression::Alternative(left, right) => {
+                return Ok(Pattern::union(
+                    self.path_pattern(left, [from, to])?,
+                    self.path_pattern(right, [from, to])?,
+                ));
+            }
+            PropertyPathExpression::NegatedPropertySet(excluded) => {
+                Verb::Variable { slot: self.fresh_slot(), excluded: self.constants(excluded) }
+            }
+            _ => Verb::Path(self.path(path)),
+        };
+        self.triple([from, to], verb).map(Pattern::triple)
+    }
+
+    fn path(&mut self, path: &PropertyPathExpression) -> Path {
+        match path {
+            PropertyPathExpression::NamedNode(iri) => Path::Property(self.constant(iri.clone())),
+            PropertyPathExpression::NegatedPropertySet(excluded) => Path::AnyBut(self.constants(excluded)),
+            PropertyPathExpression::Reverse(inner) => Path::Inverse(Box::new(self.path(inner))),
+            PropertyPathExpression::Sequence(first, second) => {
+                Path::Sequence(Box::new([self.path(first), self.path(second)]))
+            }
+            PropertyPathExpression::Alternative(left, right) => {
+                Path::Alternative(Box::new([self.path(left), self.path(right)]))
+            }
+            PropertyPathExpression::ZeroOrOne(inner) => Path::ZeroOrOne(Box::new(self.path(inner))),
+            PropertyPathExpression::OneOrMore(inner) => self.repetition(inner),
+            PropertyPathExpression::ZeroOrMore(inner) => Path::ZeroOrOne(Box::new(self.repetition(inner))),
+        }
+    }
+
+    fn repetition(&mut self, step: &PropertyPathExpression) -> Path {
+        let step = Box::new(self.path(step));
+        self.repetitions += 1;
+        Path::OneOrMore(step, self.repetitions - 1)
+    }
+
+    fn template(&mut self, template: &[TriplePattern]) -> Vec<[TemplateTerm; 3]> {
+        let mut fresh = HashMap::<BlankNode, usize>::default();
+        let mut lower = |term: TermPattern| match term {
+            TermPattern::BlankNode(node) => {
+                let next = fresh.len();
+                TemplateTerm::Fresh(*fresh.entry(node).or_insert(next))
+            }
+            _ => TemplateTerm::Given(self.argument(&term)),
+        };
+        let triples = template.iter().cloned();
+        triples
+            .map(|triple| [triple.subject, triple.predicate.into(), triple.object].map(&mut lower))
+            .collect()
+    }
+}

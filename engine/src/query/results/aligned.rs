@@ -1,0 +1,81 @@
+//! A table for the terminal. The first rows set the widths, so that the rest can be streamed.
+
+use std::io::{self, Write};
+
+use unicode_width::UnicodeWidthStr;
+
+use super::lines::is_bare;
+use crate::Term;
+use crate::syntax::Prefixes;
+
+const MEASURED_ROWS: usize = 1000;
+/// A longer cell is shown whole, but does not widen its column.
+const WIDEST_COLUMN: usize = 80;
+
+pub(super) struct Aligned<'a> {
+    prefixes: &'a Prefixes,
+    /// The header and the first rows, until the widths are set.
+    held: Vec<Vec<String>>,
+    widths: Option<Vec<usize>>,
+}
+
+impl<'a> Aligned<'a> {
+    pub(super) fn new(names: &[&str], prefixes: &'a Prefixes) -> Self {
+        Self { prefixes, held: vec![names.iter().map(|&name| name.to_owned()).collect()], widths: None }
+    }
+
+    pub(super) fn push<'t>(
+        &mut self,
+        row: impl Iterator<Item = Option<Term<'t>>>,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        let cells: Vec<String> =
+            row.map(|term| term.map_or(String::new(), |term| self.spell(term))).collect();
+        if let Some(widths) = &self.widths {
+            return write_line(&cells, widths, out);
+        }
+        self.held.push(cells);
+        if self.held.len() > MEASURED_ROWS { self.finish(out) } else { Ok(()) }
+    }
+
+    /// Writes the rows that are held.
+    pub(super) fn finish(&mut self, out: &mut impl Write) -> io::Result<()> {
+        let mut held = std::mem::take(&mut self.held);
+        let Some(columns) = held.first().map(Vec::len) else { return Ok(()) };
+        let width =
+            |column: usize| held.iter().map(|row| row[column].width()).max().unwrap_or(0).min(WIDEST_COLUMN);
+        let widths = self.widths.insert((0..columns).map(width).collect());
+        held.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
+        held.iter().try_for_each(|row| write_line(row, widths, out))
+    }
+
+    fn spell(&self, term: Term<'_>) -> String {
+        let name = |iri: &str| self.prefixes.abbreviate(iri).unwrap_or_else(|| format!("<{iri}>"));
+        let text = match term {
+            Term::Iri(iri) => name(iri),
+            Term::Typed(lexical, datatype) if is_bare(lexical, datatype) => lexical.to_owned(),
+            Term::Typed(lexical, datatype) => format!("{}^^{}", Term::String(lexical), name(datatype)),
+            _ => term.to_string(),
+        };
+        // Data must not be able to steer the terminal, or to reorder the text on it.
+        let is_unsafe = |character: char| {
+            character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        };
+        if !text.contains(is_unsafe) {
+            return text;
+        }
+        let escape = |character| {
+            if is_unsafe(character) { format!("\\u{:04X}", u32::from(character)) } else { character.into() }
+        };
+        text.chars().map(escape).collect()
+    }
+}
+
+fn write_line(cells: &[String], widths: &[usize], out: &mut impl Write) -> io::Result<()> {
+    let mut line = String::new();
+    for (cell, width) in cells.iter().zip(widths) {
+        line.push_str(cell);
+        line.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
+    }
+    writeln!(out, "{}", line.trim_end_matches(' '))
+}
