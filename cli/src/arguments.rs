@@ -37,6 +37,7 @@ pub(crate) struct StoreArguments {
     ///
     /// The extension gives the kind: rules (.dlog .dl), RDF (.nt .ttl .nq .trig .rdf .owl .jsonld) or a
     /// table named after its file (.tsv .csv .facts .txt). It may be followed by .gz, .bz2 or .zst.
+    /// One input may be a store (.fold) that --save wrote.
     #[arg(value_name = "INPUT", required = true, value_parser = input_parser())]
     pub(crate) inputs: Vec<Input>,
 
@@ -101,6 +102,10 @@ pub(crate) struct RunArguments {
     #[arg(long, help_heading = "Results")]
     pub(crate) sort: bool,
 
+    /// Save the rules, facts and compressed tables, to be given as an INPUT later
+    #[arg(long, value_name = "STORE.fold", value_parser = store_parser(), help_heading = "Results")]
+    pub(crate) save: Option<PathBuf>,
+
     /// Write sizes and times as JSON
     #[arg(long, value_name = "FILE.json", help_heading = "Results")]
     pub(crate) report: Option<PathBuf>,
@@ -159,6 +164,13 @@ fn input_parser() -> impl TypedValueParser<Value = Input> {
     OsStringValueParser::new().map(PathBuf::from).map(|path| match split_name(&path) {
         Some((name, file)) if !path.exists() => Input::table(name, file),
         _ => Input::path(path),
+    })
+}
+
+fn store_parser() -> impl TypedValueParser<Value = PathBuf> {
+    OsStringValueParser::new().map(PathBuf::from).try_map(|path| {
+        let is_store = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fold"));
+        if is_store { Ok(path) } else { Err("the name of a saved store ends in .fold") }
     })
 }
 

@@ -39,6 +39,9 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let report_file = arguments.report.as_deref().map(open_report).transpose()?;
     let queries = Queries::read(&arguments.queries)?;
     queries.check(&Store::new(arguments.store.options().threads(1))?, true)?;
+    if let Some(path) = &arguments.save {
+        AtomicFile::create(path).map_err(|cause| Failure::Report(path.clone(), cause))?;
+    }
     let is_measured = report_file.is_some() || !arguments.store.quiet;
 
     let (bar, mut seconds) = (Bar::new(arguments.store.quiet), Seconds::default());
@@ -66,6 +69,9 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     tell_remarks(&store, arguments.store.quiet);
 
     let wanted = Wanted::resolve(&store, arguments)?;
+    if let Some(path) = &arguments.save {
+        timed(&mut seconds.output, || bar.during(format!("saving {}", path.display()), || store.save(path)))?;
+    }
     let options = WriteOptions::default().sorted(arguments.sort).derived_only(arguments.derived_only);
     timed(&mut seconds.output, || wanted.export(&store, files, options, &bar))?;
     // A reader that leaves early has no say over the files, so the report is still written.

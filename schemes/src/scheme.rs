@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use crate::reader::Reader;
-use crate::{Batch, Cutoffs, Id};
+use crate::{Batch, Cutoffs, Damage, Id, ImageReader, ImageSink};
 
 /// A part of a table's facts, as seminaive evaluation divides them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,6 +110,12 @@ pub trait Scheme: Send + Sync {
     /// An access that projects columns away may see more of I ∪ Δ than `domain`. That can repeat
     /// a derivation, but not make a wrong one.
     fn open<'a>(&'a self, domain: Domain, access: &Access, reader: &mut Reader<'a>);
+
+    /// Writes I. There must be no Δ and no queued facts.
+    fn save(&self, sink: &mut dyn ImageSink);
+
+    /// Makes I of this empty table what `save` wrote.
+    fn restore(&mut self, image: &mut ImageReader<'_>) -> Result<(), Damage>;
 
     /// The memory that the table holds.
     fn heap_bytes(&self) -> usize;

@@ -7,3 +7,4 @@ mod output;
 mod plan;
 mod query;
 mod report;
+mod save;

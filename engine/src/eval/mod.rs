@@ -4,6 +4,7 @@
 //! reached. From then on it is woken by the Δ of whatever it reads, also from a lower stratum, and its
 //! results wait in its target until that table's turn. So no Δ outlives its round.
 
+mod adopt;
 mod apply;
 mod cursor;
 pub(crate) mod join;

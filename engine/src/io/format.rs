@@ -82,8 +82,9 @@ impl FileKind {
         }
         let path = path.display();
         if strip_extension(name, &[("fold", ())]).is_some() {
-            let message = format!("{path} names a saved store, and those are not supported");
-            return Err(Error::new(ErrorKind::Unsupported, message));
+            let message = format!("{path} names a saved store, which cannot be used here");
+            let help = "`--save` writes a store, and it is read as a plain INPUT, without compression";
+            return Err(Error::new(ErrorKind::Invalid, message).with_help(help));
         }
         let message = format!("cannot tell the format of {path} from its extension");
         Err(Error::new(ErrorKind::Invalid, message).with_help(Self::known_extensions()))
@@ -93,6 +94,10 @@ impl FileKind {
         let (formats, compressions) = (list(&FORMATS), list(&COMPRESSIONS));
         format!("the known extensions are {formats}, each optionally followed by one of {compressions}")
     }
+}
+
+pub(crate) fn is_saved_store(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("fold"))
 }
 
 fn strip_extension<'a, T: Copy>(name: &'a str, known: &[(&str, T)]) -> Option<(&'a str, T)> {
@@ -121,6 +126,6 @@ mod tests {
         for name in ["a.xlsx", "a.gz", "nt", ".."] {
             assert!(FileKind::of(Path::new(name)).unwrap_err().help().unwrap().contains(".jsonld"));
         }
-        assert_eq!(FileKind::of(Path::new("a.FOLD")).unwrap_err().kind(), ErrorKind::Unsupported);
+        assert!(FileKind::of(Path::new("a.FOLD.gz")).unwrap_err().message().contains("saved store"));
     }
 }

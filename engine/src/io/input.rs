@@ -1,6 +1,6 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use super::format::Format;
+use super::format::{Format, is_saved_store};
 
 /// Something to load: a file, a folder, or text in memory. Nothing is opened until it is loaded.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub(super) enum InputKind {
 }
 
 impl Input {
-    /// A file, whose extension gives its format and compression, or a folder of files.
+    /// A file, whose extension gives its format and compression, a saved store, or a folder of files.
     ///
     /// A table is named after its file's stem. A folder is read recursively, in sorted order, without
     /// its hidden files and those of unknown formats.
@@ -31,5 +31,12 @@ impl Input {
     /// Text in memory. Errors call it `name`, and a table is read as the predicate `name`.
     pub fn text(format: Format, name: impl Into<String>, text: impl Into<String>) -> Self {
         Self(InputKind::Text { format, name: name.into(), text: text.into() })
+    }
+
+    pub(crate) fn saved_store(&self) -> Option<&Path> {
+        match &self.0 {
+            InputKind::Path(path) if is_saved_store(path) && !path.is_dir() => Some(path),
+            _ => None,
+        }
     }
 }

@@ -5,4 +5,5 @@ pub(crate) mod format;
 pub(crate) mod input;
 mod ntriples_term;
 pub(crate) mod read;
+pub(crate) mod saved;
 pub(crate) mod write;

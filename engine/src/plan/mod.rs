@@ -11,6 +11,7 @@
 //! out of the strata.
 
 mod build;
+mod checksum;
 mod families;
 mod idle;
 mod layout;
@@ -25,6 +26,7 @@ use std::sync::Arc;
 
 use foldlog_schemes::Union;
 
+pub(crate) use self::checksum::PLANNER_VERSION;
 pub(crate) use self::rewrite::Rewrite;
 pub(crate) use self::tables::{Role, TableId, TableRegistry};
 use crate::condition::Condition;

@@ -19,12 +19,13 @@ impl Chain {
         let ([first, second], []) = (rule.body.as_slice(), rule.conditions.as_slice()) else { return None };
         let [x @ Variable(_), z @ Variable(_)] = families.orient(&rule.head).1[..] else { return None };
         // The relation that leads from `end` to the atom's other variable, and that variable.
-        let leg = |atom, end| match families.orient(atom) {
-            (family, arguments) => match arguments[..] {
+        let leg = |atom, end| {
+            let (family, arguments) = families.orient(atom);
+            match arguments[..] {
                 [a, b @ Variable(_)] if a == end => Some((family, false, b)),
                 [a @ Variable(_), b] if b == end => Some((family, true, a)),
                 _ => None,
-            },
+            }
         };
         [(first, second), (second, first)].into_iter().find_map(|(left, right)| {
             let (left, right) = (leg(left, x)?, leg(right, z)?);

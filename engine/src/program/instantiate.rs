@@ -53,16 +53,29 @@ impl Program {
         !self.templates.schemas.is_empty()
     }
 
-    /// Instantiates templates for the schema matches that are new. `facts` lists a predicate.
-    pub(crate) fn instantiate(&mut self, mut facts: impl FnMut(PredicateId) -> Vec<Vec<Id>>) {
+    /// The schema matches that have no instance yet, each with its template's number. `facts` lists a predicate.
+    pub(crate) fn new_matches(
+        &self,
+        mut facts: impl FnMut(PredicateId) -> Vec<Vec<Id>>,
+    ) -> Vec<(usize, Vec<Id>)> {
+        let new = self.templates.schemas.iter().enumerate().flat_map(|(number, schema)| {
+            let unseen = facts(schema.matches).into_iter().filter(|values| !schema.seen.contains(values));
+            unseen.map(move |values| (number, values))
+        });
+        new.collect()
+    }
+
+    /// The number of values in a match of the template `number`, if there is one.
+    pub(crate) fn schema_arity(&self, number: usize) -> Option<usize> {
+        self.templates.schemas.get(number).map(|schema| schema.variables.len())
+    }
+
+    pub(crate) fn instantiate(&mut self, matches: &[(usize, Vec<Id>)]) {
         let Templates { schemas, queue, .. } = &mut self.templates;
-        for schema in schemas {
-            for values in facts(schema.matches) {
-                if !schema.seen.contains(&values) {
-                    queue.push(schema.clause.substitute(&schema.variables, &values, self.catalog.rdf_type));
-                    schema.seen.insert(values);
-                }
-            }
+        for (number, values) in matches {
+            let schema = &mut schemas[*number];
+            queue.push(schema.clause.substitute(&schema.variables, values, self.catalog.rdf_type));
+            schema.seen.insert(values.clone());
         }
         self.settle();
     }

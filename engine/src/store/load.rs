@@ -5,8 +5,10 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use foldlog_schemes::Batch;
 
+use super::saved::saved_name;
 use super::{Progress, Store};
 use crate::io::read::{self, LoadedTable, ReadOptions, RuleFile};
+use crate::io::saved::manifest::{Declaration, Load, RuleText, Step};
 use crate::program::{Clause, Name, Pattern, UNIT};
 use crate::syntax::{self, Argument, Atom, PredicateName, Prefixes, Source, Statement};
 use crate::terms::{BlankScope, Id};
@@ -18,10 +20,28 @@ const BATCH_IDS: usize = 1 << 16;
 impl Store {
     /// Reads rules and facts, without reasoning. Their order makes no difference.
     ///
+    /// One of the first inputs may be a store that [`save`](Self::save) wrote. The others add to it.
+    ///
     /// # Errors
     ///
     /// If an input cannot be read or is not valid. None of the inputs is then taken in.
     pub fn load(&mut self, inputs: &[Input]) -> Result<()> {
+        let mut saved = inputs.iter().filter_map(Input::saved_store);
+        let Some(path) = saved.next() else { return self.load_text(inputs) };
+        if let Some(extra) = if self.files > 0 { Some(path) } else { saved.next() } {
+            let message = format!("the saved store {} cannot be added to another store", extra.display());
+            let help = "give one store at most, among the first inputs, and add rules and data to it";
+            return Err(Error::new(ErrorKind::Invalid, message).with_help(help));
+        }
+        let mut opened = self.opened(path)?;
+        opened.load_text(&Vec::from_iter(
+            inputs.iter().filter(|input| input.saved_store().is_none()).cloned(),
+        ))?;
+        *self = opened;
+        Ok(())
+    }
+
+    fn load_text(&mut self, inputs: &[Input]) -> Result<()> {
         let options = ReadOptions {
             threads: self.threads(),
             shared_blank_nodes: self.options.shared_blank_nodes,
@@ -43,7 +63,10 @@ impl Store {
         let mut checker = Checker { store: self, prefixes: &prefixes, staged: &mut staged };
         loaded.properties.into_iter().for_each(|(property, pairs)| checker.add_pairs(property, pairs));
         loaded.tables.into_iter().try_for_each(|table| checker.add_table(table))?;
-        loaded.rule_files.iter().try_for_each(|file| checker.add_rule_file(file))?;
+        loaded
+            .rule_files
+            .iter()
+            .try_for_each(|file| checker.add_rule_file(file, options.shared_blank_nodes))?;
 
         self.prefixes = prefixes;
         self.files += loaded.files;
@@ -52,22 +75,44 @@ impl Store {
         Ok(())
     }
 
+    /// The rules of a load that was saved.
+    pub(super) fn parse_saved_rules(&self, load: &Load) -> Result<Vec<Clause>> {
+        let (mut prefixes, mut staged) = (Prefixes::default(), Staged::default());
+        load.prefixes.iter().for_each(|(name, iri)| prefixes.declare(name, iri, ""));
+        let mut checker = Checker { store: self, prefixes: &prefixes, staged: &mut staged };
+        for RuleText { name, file_number, text } in load.rule_files.iter().cloned() {
+            checker.add_rule_file(&RuleFile { name, text, file_number }, load.shared_blank_nodes)?;
+        }
+        Ok(staged.clauses)
+    }
+
     fn commit(&mut self, staged: Staged) {
-        let Staged { mut facts, type_pairs, clauses, tables, empty_tables, .. } = staged;
+        let Staged { mut facts, type_pairs, clauses, rule_files, tables, empty_tables, .. } = staged;
         let work = type_pairs.iter().map(|pairs| pairs.len() as u64).sum();
         for members in self.pool.install(|| self.options.cutoffs.map(work, type_pairs, split_by_class)) {
             facts.extend(members.into_iter().map(|(class, members)| (Name::Class(class), 1, members)));
         }
         // The order of predicates then follows their terms, and not the timing of threads.
         facts.sort_by_key(|(name, ..)| *name);
+        let mut predicates = Vec::new();
         for (name, arity, tuples) in facts {
+            let (version, has_facts) = (self.program.version(), !tuples.is_empty());
             let predicate = self.program.catalog.declare(name, arity);
-            if !tuples.is_empty() {
+            if has_facts {
                 self.program.catalog.note_given_facts(predicate);
                 self.evaluator.give(&self.program, predicate, Batch::from_tuples(arity.max(1), tuples));
             }
+            if self.program.version() != version {
+                predicates.extend(saved_name(name).map(|name| Declaration { name, arity, has_facts }));
+            }
         }
         self.program.extend(clauses);
+        if !predicates.is_empty() || !rule_files.is_empty() {
+            let usable = self.prefixes.unambiguous().filter(|_| !rule_files.is_empty());
+            let prefixes = usable.map(|(name, iri)| (name.to_owned(), iri.to_owned())).collect();
+            let shared_blank_nodes = self.options.shared_blank_nodes;
+            self.steps.push(Step::Load(Load { predicates, rule_files, prefixes, shared_blank_nodes }));
+        }
         self.table_files.extend(tables.into_iter().map(|(name, (_, file))| (name, file)));
         self.empty_tables.extend(empty_tables);
     }
@@ -91,6 +136,8 @@ struct Staged {
     /// Members and classes, end to end.
     type_pairs: Vec<Vec<Id>>,
     clauses: Vec<Clause>,
+    /// The files that have rules.
+    rule_files: Vec<RuleText>,
     /// The new tables, with their arity and the file that first used each.
     tables: HashMap<Id, (usize, String)>,
     empty_tables: Vec<Id>,
@@ -138,15 +185,16 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn add_rule_file(&mut self, file: &RuleFile) -> Result<()> {
+    fn add_rule_file(&mut self, file: &RuleFile, shared_blank_nodes: bool) -> Result<()> {
         let (store, prefixes) = (self.store, self.prefixes);
         let (source, name) =
             (Source { name: &file.name, text: &file.text }, Arc::<str>::from(file.name.as_str()));
-        let scope = BlankScope { file_number: file.file_number, shared: store.options.shared_blank_nodes };
+        let scope = BlankScope { file_number: file.file_number, shared: shared_blank_nodes };
         let rdf_type = store.program.catalog.rdf_type;
         let mut scratch = String::new();
         let mut intern = |term: Term<'_>| store.dictionary.intern(scope.apply(term, &mut scratch));
-        syntax::parse(&source, prefixes, &mut intern, &mut |statement| {
+        let earlier_clauses = self.staged.clauses.len();
+        let text = syntax::parse(&source, prefixes, &mut intern, &mut |statement| {
             match statement {
                 Statement::Fact(atom) => {
                     self.check_atom(&atom, &source)?;
@@ -158,7 +206,15 @@ impl Checker<'_> {
                 }
             }
             Ok(())
-        })
+        })?;
+        if self.staged.clauses.len() > earlier_clauses {
+            self.staged.rule_files.push(RuleText {
+                name: file.name.clone(),
+                file_number: file.file_number,
+                text,
+            });
+        }
+        Ok(())
     }
 
     fn add_fact(&mut self, fact: Pattern) {

@@ -8,6 +8,7 @@ mod parallelism;
 mod predicate;
 mod query;
 mod read;
+mod saved;
 mod statistics;
 
 use std::fmt;
@@ -24,6 +25,7 @@ pub use self::predicate::Predicate;
 pub use self::read::Facts;
 pub use self::statistics::{PredicateStatistics, Statistics};
 use crate::eval::{Evaluator, Round};
+use crate::io::saved::manifest::Step;
 use crate::limits::MAX_THREADS;
 use crate::program::{PredicateId, Program};
 use crate::query::QueryCache;
@@ -53,6 +55,8 @@ pub struct Store {
     /// The names of table files that had no rows.
     empty_tables: Vec<Id>,
     notes: Vec<String>,
+    /// What has shaped the program, so that a saved store can build it again.
+    steps: Vec<Step>,
     /// By view. Empty until the first materialisation.
     counts: Vec<OnceLock<u64>>,
     /// The indexes that queries have built. Whatever changes a table must reset it.
@@ -99,6 +103,7 @@ impl Store {
             table_files: HashMap::default(),
             empty_tables: Vec::new(),
             notes: Vec::new(),
+            steps: Vec::new(),
             counts: Vec::new(),
             query_cache: QueryCache::default(),
         })
@@ -113,7 +118,7 @@ impl Store {
     /// Positive rules always have a result. The `Result` is for limits on time and memory.
     pub fn materialise(&mut self) -> Result<()> {
         self.query_cache = QueryCache::default();
-        let Self { options, dictionary, program, evaluator, .. } = self;
+        let Self { options, dictionary, program, evaluator, steps, .. } = self;
         let report = |Round { stratum, strata, number }| {
             options.report(Progress::Reasoning { stratum, strata, round: number })
         };
@@ -121,14 +126,23 @@ impl Store {
             evaluator.follow(program);
             loop {
                 evaluator.run(dictionary, &report);
-                program.instantiate(|matches| list(evaluator, matches));
+                let matches = program.new_matches(|matches| list(evaluator, matches));
+                if !matches.is_empty() {
+                    program.instantiate(&matches);
+                    steps.push(Step::Matches(matches));
+                }
                 if !evaluator.follow(program) {
                     break;
                 }
             }
         });
-        self.counts = vec![OnceLock::new(); self.evaluator.plan.views.len()];
+        self.forget_answers();
         Ok(())
+    }
+
+    /// Drops what was worked out from the tables as they were.
+    fn forget_answers(&mut self) {
+        self.counts = vec![OnceLock::new(); self.evaluator.plan.views.len()];
     }
 
     /// [`load`](Self::load), then [`materialise`](Self::materialise).

@@ -15,12 +15,14 @@ use crate::terms::{Id, Term};
 ///
 /// `intern` numbers the constants and table names. It gets blank node labels as they are written.
 /// The file's own prefixes win over `prefixes` from their declaration on.
+///
+/// Returns the text without its facts, with each rule on the line that it had.
 pub(crate) fn parse(
     source: &Source<'_>,
     prefixes: &Prefixes,
     intern: &mut dyn FnMut(Term<'_>) -> Result<Id>,
     visit: &mut dyn FnMut(Statement) -> Result<()>,
-) -> Result<()> {
+) -> Result<String> {
     let mut parser = Parser {
         cursor: Cursor::new(*source),
         prefixes: prefixes.clone(),
@@ -30,14 +32,25 @@ pub(crate) fn parse(
         head: Vec::new(),
         last_rule: (0, 1),
     };
+    let (mut kept, mut kept_end) = (String::new(), 0);
     while !parser.cursor.at(Kind::End) {
+        let (start, mut is_fact) = (parser.cursor.token.start, false);
         if !parser.cursor.at_directive() {
-            parser.statement(visit)?;
+            parser.statement(&mut |statement| {
+                is_fact = matches!(statement, Statement::Fact(_));
+                visit(statement)
+            })?;
         } else if let Some((name, iri)) = parser.cursor.directive(&mut parser.base)? {
             parser.prefixes.bind(name, iri);
         }
+        if !is_fact {
+            let lines = count_line_ends(&source.text[kept_end..start]) as usize;
+            kept.push_str(&if lines == 0 { " ".to_owned() } else { "\n".repeat(lines) });
+            kept_end = parser.cursor.consumed;
+            kept.push_str(&source.text[start..kept_end]);
+        }
     }
-    Ok(())
+    Ok(kept)
 }
 
 pub(super) struct Parser<'a, 'i> {

@@ -88,6 +88,17 @@ impl Prefixes {
         self.0.iter().filter_map(|(name, binding)| Some((name.as_str(), binding.namespace().ok()?)))
     }
 
+    /// What was set or declared: a name, a namespace, and the file if one declared it.
+    pub(crate) fn chosen(&self) -> impl Iterator<Item = (&str, &str, Option<&str>)> {
+        self.0.iter().flat_map(|(name, binding)| match binding {
+            Binding::WellKnown(_) => Vec::new(),
+            Binding::Declared(files) => {
+                files.iter().map(|(iri, file)| (name.as_str(), iri.as_str(), Some(file.as_str()))).collect()
+            }
+            Binding::Set(iri) => vec![(name.as_str(), iri.as_str(), None)],
+        })
+    }
+
     /// `iri` as a prefixed name that reads back, by the longest namespace and then the shortest prefix.
     pub(crate) fn abbreviate(&self, iri: &str) -> Option<String> {
         let candidates = self.0.iter().filter_map(|(name, binding)| {

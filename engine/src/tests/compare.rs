@@ -27,6 +27,8 @@ pub(super) struct Setting {
     pub(super) threads: usize,
     /// Whether every parallel path is taken, however small the work.
     pub(super) is_forced: bool,
+    /// Whether the store is saved after each materialisation, and opened with other settings.
+    pub(super) is_reopened: bool,
 }
 
 impl Setting {
@@ -34,6 +36,15 @@ impl Setting {
         let mut options = Options::default().mode(self.mode).threads(self.threads);
         options.cutoffs = if self.is_forced { Cutoffs::forced() } else { Cutoffs::default() };
         Store::new(options).unwrap()
+    }
+
+    fn reopen(self, store: &mut Store) -> Outcome {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("kb.fold");
+        store.save(&path).map_err(|error| error.to_string())?;
+        *store = Self { threads: store.threads() % 3 + 1, is_forced: store.threads() > 1, ..self }.store();
+        store.load(&[Input::path(path)]).map_err(|error| error.to_string())?;
+        same("notes on opening", store.notes(), &[])
     }
 }
 
@@ -102,6 +113,11 @@ fn run(case: &Case, expected: &[Expected], setting: Setting) -> Outcome {
             Call::LoadAndExplain => (store.load(&inputs).and_then(|()| store.explain().map(drop)), None),
         };
         done.map_err(|error| format!("step {number} is refused: {error}"))?;
+        if setting.is_reopened && matches!(step.call, Call::Add) {
+            setting
+                .reopen(&mut store)
+                .map_err(|failure| format!("reopening after step {number}: {failure}"))?;
+        }
         current = answers;
         if let Some(expected) = current {
             check_store(&store, expected, case.reserved_nodes.into(), &mut rng)

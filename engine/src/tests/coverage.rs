@@ -57,7 +57,8 @@ fn note_features(store: &mut Store, found: &mut Features) {
 }
 
 fn features(profile: Profile, seed: u64) -> Features {
-    let mut store = Setting { mode: Mode::MultiScheme, threads: 1, is_forced: false }.store();
+    let mut store =
+        Setting { mode: Mode::MultiScheme, threads: 1, is_forced: false, is_reopened: false }.store();
     let (mut found, mut before) = (Features::new(), Vec::new());
     for step in generate::case(profile, seed).steps {
         store.add(&[rules(step.to_string())]).unwrap();
@@ -114,6 +115,9 @@ fn wide_hierarchies_are_copied() {
 
 #[test]
 fn twelve_seeds_meet_every_mode_thread_count_and_cut_off() {
-    let met: BTreeSet<_> = (0..12).flat_map(settings).map(|setting| format!("{setting:?}")).collect();
+    let met: BTreeSet<_> = (0..12)
+        .flat_map(settings)
+        .map(|setting| format!("{:?}", Setting { is_reopened: false, ..setting }))
+        .collect();
     assert_eq!(met.len(), 3 * 3 * 2);
 }

@@ -14,6 +14,7 @@ mod naive;
 mod names;
 mod planning;
 mod properties;
+mod saved;
 mod scale;
 mod shrink;
 

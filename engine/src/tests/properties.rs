@@ -27,6 +27,7 @@ pub(super) fn settings(seed: u64) -> [Setting; 2] {
         mode,
         threads: [1, 2, 8][(turn % 3) as usize],
         is_forced: turn % 2 == 1,
+        is_reopened: turn % 5 == 0,
     })
 }
 

@@ -49,3 +49,20 @@ fn a_deep_hierarchy_holds_all_below_it_until_a_cycle_makes_it_one() {
         assert_eq!(store.statistics().facts, DEPTH * (DEPTH + 1));
     }
 }
+
+/// Rounds would give each of these nodes a row of its own, and take four bytes a fact or a bit an id.
+#[test]
+fn a_recursion_that_grows_at_both_ends_shares_its_equal_rows() {
+    let parts: String = (0..3000).map(|node| format!("part({node}, {}) . ", node + 1)).collect();
+    let stages: String = (0..3000).map(|stage| format!("next(s{stage}, s{}) . ", stage + 1)).collect();
+    let program = "during(3000, s0) . during(X, Z) :- part(X, Y), during(Y, Z) . during(X, Z) :- during(X, Y), next(Y, Z) .";
+    let mut store = store_of(Mode::MultiScheme, &format!("{parts} {stages} {program}"));
+    let during = store.statistics().predicates.remove(0);
+    assert_eq!(during.facts, 3001 * 3001);
+    assert!(during.bytes < during.facts / 32, "{} bytes", during.bytes);
+
+    // The new copy rule moves `during` to the union scheme, and its first table is made again.
+    store.add(&[super::rules("part(3000, 0) . during(X, Y) :- other(X, Y) .")]).unwrap();
+    store.add(&[super::rules("next(s3000, last) .")]).unwrap();
+    assert_eq!(count(&store, "during"), 3001 * 3002);
+}

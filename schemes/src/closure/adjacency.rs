@@ -57,6 +57,21 @@ impl Adjacency {
         Self { nodes, starts, targets, added: HashMap::default() }
     }
 
+    /// `targets` holds each node's neighbours in turn. `None` if `degrees` do not add up to them.
+    pub(super) fn from_degrees(degrees: &[u32], targets: Vec<Node>) -> Option<Self> {
+        let (mut starts, mut end) = (Vec::with_capacity(degrees.len() + 1), 0_usize);
+        starts.extend([0].iter().chain(degrees).map(|&degree| {
+            end = end.saturating_add(degree as usize);
+            end
+        }));
+        (end == targets.len()).then(|| Self {
+            nodes: degrees.len(),
+            starts,
+            targets,
+            added: HashMap::default(),
+        })
+    }
+
     pub(super) fn nodes(&self) -> usize {
         self.nodes
     }

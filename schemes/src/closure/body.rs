@@ -44,12 +44,17 @@ impl Body {
         }
     }
 
-    /// Whether two bases are one allocation.
+    /// Whether two bodies are one allocation.
     pub(super) fn is(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Runs(a), Self::Runs(b)) => Arc::ptr_eq(a, b),
-            (Self::Bits(a), Self::Bits(b)) => Arc::ptr_eq(a, b),
-            _ => false,
+        self.address().is_some() && self.address() == other.address()
+    }
+
+    pub(super) fn address(&self) -> Option<usize> {
+        match self {
+            Self::Empty => None,
+            Self::Runs(runs) => Some(Arc::as_ptr(runs).addr()),
+            Self::Bits(window) => Some(Arc::as_ptr(window).addr()),
+            Self::Patched(patched) => Some(Arc::as_ptr(patched).addr()),
         }
     }
 

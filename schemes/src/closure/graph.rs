@@ -15,6 +15,17 @@ pub(super) struct Graph {
 }
 
 impl Graph {
+    pub(super) fn new(
+        ids: Vec<Id>,
+        adjacency: [Adjacency; 2],
+        packed_edges: usize,
+        added_edges: usize,
+    ) -> Self {
+        let mut graph = Self { adjacency, packed_edges, added_edges, ..Self::default() };
+        graph.add_nodes(ids);
+        graph
+    }
+
     pub(super) fn len(&self) -> usize {
         self.ids.len()
     }

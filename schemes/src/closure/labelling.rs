@@ -49,7 +49,17 @@ impl Labelling {
         let labels =
             propagate::label_components(oriented.successors, &condensation, &rank, usize::MAX, cutoffs)
                 .expect("there is no limit to pass");
-        let component = condensation.component;
+        Self::assemble(graph, direction, condensation.component, rank, labels, cutoffs)
+    }
+
+    pub(super) fn assemble(
+        graph: &Graph,
+        direction: usize,
+        component: Vec<u32>,
+        rank: Vec<u32>,
+        labels: Vec<Label>,
+        cutoffs: Cutoffs,
+    ) -> Self {
         let ranked = Cells::new(graph.len(), cutoffs, |_| 0);
         let facts = cutoffs.map_pieces(0..graph.len(), |nodes| {
             nodes.clone().for_each(|node| ranked.set(rank[node], graph.id(node as Node)));

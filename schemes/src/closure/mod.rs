@@ -15,6 +15,7 @@ mod condense;
 mod cover;
 mod frozen;
 mod graph;
+mod image;
 mod insert;
 mod joint_count;
 #[cfg(feature = "kernels")]
@@ -41,7 +42,7 @@ pub use self::sweep::sweep;
 use crate::rows::Rows;
 use crate::scheme::{FactRun, FactRuns, Tuple};
 use crate::set::Accumulator;
-use crate::{Access, Batch, Cutoffs, Domain, Id, Reader, Scheme};
+use crate::{Access, Batch, Cutoffs, Damage, Domain, Id, ImageReader, ImageSink, Reader, Scheme};
 
 /// A binary table that holds the transitive closure of the facts scheduled into it.
 #[derive(Debug, Default)]
@@ -282,6 +283,14 @@ impl Scheme for Closure {
             Some(key) => reader.add_lookup(ClosureRows::new(self, domain, key)),
             None => reader.add_rows(self.column(domain, access.value())),
         }
+    }
+
+    fn save(&self, sink: &mut dyn ImageSink) {
+        self.save_image(sink);
+    }
+
+    fn restore(&mut self, image: &mut ImageReader<'_>) -> Result<(), Damage> {
+        self.restore_image(image)
     }
 
     fn heap_bytes(&self) -> usize {

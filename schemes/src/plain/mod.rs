@@ -13,7 +13,7 @@ use self::unindexed::Unindexed;
 use crate::rows::{Key, Rows};
 use crate::scheme::{FactRun, FactRuns};
 use crate::set::Row;
-use crate::{Access, Batch, Cutoffs, Domain, Id, Reader, Scheme};
+use crate::{Access, Batch, Cutoffs, Damage, Domain, Id, ImageReader, ImageSink, Reader, Scheme};
 
 /// A table of any arity above zero that stores its facts as they are.
 #[derive(Debug)]
@@ -170,6 +170,14 @@ impl Scheme for Plain {
                 None => reader.add_lookup(Unindexed { table: self, domain: part, access: access.clone() }),
             }
         }
+    }
+
+    fn save(&self, sink: &mut dyn ImageSink) {
+        self.old.save(sink);
+    }
+
+    fn restore(&mut self, image: &mut ImageReader<'_>) -> Result<(), Damage> {
+        Rows::restore(self.arity(), image).map(|rows| self.old = rows)
     }
 
     fn heap_bytes(&self) -> usize {

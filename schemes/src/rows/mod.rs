@@ -4,6 +4,7 @@
 //! built and merged with one writer for each.
 
 mod batch;
+mod image;
 mod shard;
 mod sharding;
 mod slot;

@@ -157,6 +157,23 @@ impl Shard {
         self.slots.iter(sharding, shard, key_len).map(|(key, slot)| (key, slot::row(slot, &self.sets)))
     }
 
+    /// Like [`Self::iter`], with each row's set unless it is a single id.
+    pub(super) fn entries(
+        &self,
+        sharding: Sharding,
+        shard: usize,
+        key_len: usize,
+    ) -> impl Iterator<Item = (Key, Row<'_>, Option<&IdSet>)> {
+        let slots = self.slots.iter(sharding, shard, key_len);
+        slots.map(|(key, slot)| {
+            (key, slot::row(slot, &self.sets), slot::set_index(*slot).map(|index| &self.sets[index]))
+        })
+    }
+
+    pub(super) fn sets(&self) -> &[IdSet] {
+        &self.sets
+    }
+
     /// The row of a shard whose key is empty.
     pub(super) fn into_only_set(mut self) -> IdSet {
         self.slots.narrow.get(0).map(|&slot| slot::take(slot, &mut self.sets)).unwrap_or_default()

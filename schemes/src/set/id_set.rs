@@ -95,11 +95,24 @@ impl IdSet {
 
     /// Whether the two sets are one allocation.
     pub(crate) fn is(&self, other: &Self) -> bool {
-        match (&self.0, &other.0) {
-            (Form::Sorted(a), Form::Sorted(b)) => Arc::ptr_eq(a, b),
-            (Form::Bits(a), Form::Bits(b)) => Arc::ptr_eq(a, b),
-            (Form::Roaring { bitmap: a, .. }, Form::Roaring { bitmap: b, .. }) => Arc::ptr_eq(a, b),
-            _ => false,
+        self.allocation().zip(other.allocation()).is_some_and(|(own, other)| own.0 == other.0)
+    }
+
+    /// What tells the set's memory from others, if several sets share it.
+    pub(crate) fn shared_address(&self) -> Option<usize> {
+        self.allocation().filter(|&(_, owners)| owners > 1).map(|(address, _)| address)
+    }
+
+    /// The address of the set's memory, and the number of its owners.
+    fn allocation(&self) -> Option<(usize, usize)> {
+        fn of<T: ?Sized>(shared: &Arc<T>) -> Option<(usize, usize)> {
+            Some((Arc::as_ptr(shared).addr(), Arc::strong_count(shared)))
+        }
+        match &self.0 {
+            Form::Inline { .. } => None,
+            Form::Sorted(ids) => of(ids),
+            Form::Bits(window) => of(window),
+            Form::Roaring { bitmap, .. } => of(bitmap),
         }
     }
 

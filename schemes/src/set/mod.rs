@@ -2,6 +2,7 @@
 
 mod accumulator;
 mod id_set;
+mod image;
 mod row;
 mod window;
 

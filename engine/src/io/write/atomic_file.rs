@@ -46,7 +46,9 @@ impl AtomicFile {
         if let Some((temporary, target)) = rename {
             file.sync_all()?;
             drop(file);
-            temporary.persist(target)?;
+            temporary.persist(&target)?;
+            // This makes the rename last through a power cut. Not every system can sync a folder.
+            _ = File::open(folder_of(&target)).and_then(|folder| folder.sync_all());
         }
         Ok(())
     }

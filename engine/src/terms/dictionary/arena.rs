@@ -29,6 +29,11 @@ pub(super) struct Arena {
 }
 
 impl Arena {
+    /// An arena whose first `count` ids wait for [`Self::put`].
+    pub(super) fn with_ids_taken(count: Id) -> Self {
+        Self { id_count: AtomicU32::new(count), ..Self::default() }
+    }
+
     pub(super) fn len(&self) -> usize {
         self.id_count.load(Relaxed) as usize
     }
@@ -38,6 +43,12 @@ impl Arena {
         let count = Id::try_from(offsets.len()).ok()?;
         let add = |used: Id| used.checked_add(count).filter(|&end| end <= ID_LIMIT);
         let first = self.id_count.fetch_update(Relaxed, Relaxed, add).ok()?;
+        self.put(first, block, offsets);
+        Some(first..first + count)
+    }
+
+    /// Stores the records at `offsets` in `block` under the ids from `first`, which are taken already.
+    pub(super) fn put(&self, first: Id, block: String, offsets: &[u32]) {
         let number = self.block_count.fetch_add(1, Relaxed);
         self.text_bytes.fetch_add(block.len(), Relaxed);
         self.blocks.get_or_init(number as usize, || block.into_boxed_str());
@@ -45,7 +56,6 @@ impl Arena {
             let page = self.pages.get_or_init(id / PAGE_IDS, || Box::new([const { AtomicU64::new(0) }; _]));
             page[id % PAGE_IDS].store(u64::from(number) << 32 | u64::from(offset), Release);
         }
-        Some(first..first + count)
     }
 
     /// Text that starts with the record of `id`.

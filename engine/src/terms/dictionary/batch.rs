@@ -80,9 +80,9 @@ impl TermBatch {
 
 /// A term's key in the index, and its position in the batch.
 #[derive(Clone, Copy, Default)]
-struct Probe {
-    key: u32,
-    position: u32,
+pub(super) struct Probe {
+    pub(super) key: u32,
+    pub(super) position: u32,
 }
 
 impl Dictionary {
@@ -120,7 +120,7 @@ impl Dictionary {
         static TURN: AtomicUsize = AtomicUsize::new(0);
         let shards = self.index.shards();
         let first_shard = TURN.fetch_add(shards.len() * 3 / 8 + 1, Ordering::Relaxed) % shards.len();
-        let (probes, bounds) = self.group_by_shard(batch);
+        let (probes, bounds) = self.group_by_shard(&batch.hashes);
         let mut claims = Vec::with_capacity(probes.len());
         for shard in (first_shard..shards.len()).chain(0..first_shard) {
             let probes = &probes[bounds[shard]..bounds[shard + 1]];
@@ -153,16 +153,16 @@ impl Dictionary {
     }
 
     /// A stable counting sort, and the bounds of each shard's part.
-    fn group_by_shard(&self, batch: &TermBatch) -> (Vec<Probe>, Vec<usize>) {
+    pub(super) fn group_by_shard(&self, hashes: &[TermHash]) -> (Vec<Probe>, Vec<usize>) {
         let mut bounds = vec![0; self.index.shards().len() + 2];
-        for &hash in &batch.hashes {
+        for &hash in hashes {
             bounds[self.shard_of(hash) + 2] += 1;
         }
         for shard in 2..bounds.len() {
             bounds[shard] += bounds[shard - 1];
         }
-        let mut probes = vec![Probe::default(); batch.hashes.len()];
-        for (position, &hash) in (0..).zip(&batch.hashes) {
+        let mut probes = vec![Probe::default(); hashes.len()];
+        for (position, &hash) in (0..).zip(hashes) {
             let next = &mut bounds[self.shard_of(hash) + 1];
             probes[*next] = Probe { key: hash.key, position };
             *next += 1;

@@ -6,6 +6,7 @@
 
 mod arena;
 mod batch;
+mod image;
 mod record;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
 //! A term as one string: a tag, then one or two fields, each after its length.
 //!
 //! Tags and lengths are ASCII, so records are valid UTF-8 and are sliced without validation.
-//! No record is a prefix of another.
+//! No record is a prefix of another. Saved stores hold these records, so the encoding is fixed.
 
 use crate::Term;
 use crate::terms::vocabulary::{XSD_BOOLEAN, XSD_DECIMAL, XSD_DOUBLE, XSD_INTEGER};
@@ -66,6 +66,19 @@ impl<'a> Parts<'a> {
         Self { tag, first, second: matches!(tag, LANG_STRING | TYPED).then(|| split_field(rest).0) }
     }
 
+    /// Like [`Self::decode`], for text that may not be a record. It also gives the text after it.
+    pub(super) fn split(text: &'a str) -> Option<(Self, &'a str)> {
+        let tag = text
+            .bytes()
+            .next()
+            .filter(|&tag| usize::from(tag) < usize::from(COMMON_TYPED) + COMMON_DATATYPES.len())?;
+        let (first, rest) = try_split_field(&text[1..])?;
+        if !matches!(tag, LANG_STRING | TYPED) {
+            return Some((Self { tag, first, second: None }, rest));
+        }
+        try_split_field(rest).map(|(second, rest)| (Self { tag, first, second: Some(second) }, rest))
+    }
+
     #[inline]
     pub(super) fn encode(self, out: &mut String) {
         push_ascii(self.tag.into(), out);
@@ -107,13 +120,18 @@ fn push_field(field: &str, out: &mut String) {
 
 #[inline]
 fn split_field(text: &str) -> (&str, &str) {
-    let (mut length, mut used) = (0, 0);
-    loop {
-        let byte = usize::from(text.as_bytes()[used]);
+    try_split_field(text).expect("the dictionary wrote the record")
+}
+
+#[inline]
+fn try_split_field(text: &str) -> Option<(&str, &str)> {
+    const MOST_LENGTH_BYTES: usize = 5;
+    let mut length = 0;
+    for (used, byte) in text.bytes().map(usize::from).enumerate().take(MOST_LENGTH_BYTES) {
         length |= (byte % MORE) << (6 * used);
-        used += 1;
         if byte < MORE {
-            return text[used..].split_at(length);
+            return text.get(used + 1..)?.split_at_checked(length);
         }
     }
+    None
 }

@@ -1,0 +1,109 @@
+//! The manifest, which is JSON. These types are the format, so they share nothing with the engine's own.
+
+use serde::{Deserialize, Serialize};
+
+/// A term's position in the dictionary.
+type TermId = u32;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub(crate) terms: Vec<TermBlock>,
+    pub(crate) prefixes: Vec<Prefix>,
+    /// The number of files that were read, which keeps later blank nodes apart from theirs.
+    pub(crate) files: u32,
+    /// Each table's name, and the file that first used it.
+    pub(crate) table_files: Vec<(TermId, String)>,
+    /// The names of table files that had no rows.
+    pub(crate) empty_tables: Vec<TermId>,
+    /// What shaped the program, in order.
+    pub(crate) steps: Vec<Step>,
+    pub(crate) given: Vec<GivenTable>,
+    pub(crate) derived: Derived,
+}
+
+/// An offset in the file, a length in bytes, and a CRC-32.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Block(pub(super) u64, pub(super) u64, pub(super) u32);
+
+/// A table's blocks, by section.
+pub(crate) type Image = Vec<Vec<Block>>;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct TermBlock {
+    pub(crate) count: u32,
+    pub(crate) block: Block,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Prefix {
+    pub(crate) name: String,
+    pub(crate) iri: String,
+    /// The file that declared it. Without one, it was set outright.
+    pub(crate) file: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Step {
+    Load(Load),
+    /// Templates were instantiated, each by its number and for these values. It belongs to [`Derived`].
+    Matches(Vec<(usize, Vec<TermId>)>),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Load {
+    /// The predicates that facts or a header were read for.
+    pub(crate) predicates: Vec<Declaration>,
+    pub(crate) rule_files: Vec<RuleText>,
+    /// The names and namespaces that the rule files could use.
+    pub(crate) prefixes: Vec<(String, String)>,
+    pub(crate) shared_blank_nodes: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Declaration {
+    pub(crate) name: PredicateName,
+    pub(crate) arity: usize,
+    pub(crate) has_facts: bool,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PredicateName {
+    Property(TermId),
+    Class(TermId),
+    Table(TermId),
+}
+
+/// A rule file without its facts and comments. Each rule is on its own line still.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct RuleText {
+    pub(crate) name: String,
+    pub(crate) file_number: u32,
+    pub(crate) text: String,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct GivenTable {
+    pub(crate) name: PredicateName,
+    pub(crate) image: Image,
+}
+
+/// What reasoning made. It follows from the rest, so a release that plans otherwise derives it again.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Derived {
+    pub(crate) mode: String,
+    pub(crate) planner: u32,
+    /// A checksum of the plan.
+    pub(crate) plan: u32,
+    pub(crate) tables: Vec<DerivedTable>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct DerivedTable {
+    pub(crate) role: String,
+    /// A position among the predicates that the steps declare.
+    pub(crate) predicate: usize,
+    /// Empty for a table of given facts, which only holds its place here.
+    pub(crate) image: Image,
+}

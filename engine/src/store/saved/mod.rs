@@ -1,0 +1,44 @@
+//! Saving a store, and opening it again.
+//!
+//! The file has two layers. Terms, prefixes, the rules as text and the given facts say all there is
+//! to say. The derived tables only spare the reasoning, and are used if the plan comes out the same.
+
+mod open;
+mod save;
+
+use crate::Scheme;
+use crate::io::saved::manifest::PredicateName;
+use crate::plan::Role;
+use crate::program::{Name, PredicateId};
+
+/// The engine's own predicates have no saved name: they never have given facts.
+pub(super) fn saved_name(name: Name) -> Option<PredicateName> {
+    match name {
+        Name::Property(id) => Some(PredicateName::Property(id)),
+        Name::Class(id) => Some(PredicateName::Class(id)),
+        Name::Table(id) => Some(PredicateName::Table(id)),
+        Name::SchemaMatches(_) | Name::AllTypes | Name::AllTriples => None,
+    }
+}
+
+fn name_of(saved: PredicateName) -> Name {
+    match saved {
+        PredicateName::Property(id) => Name::Property(id),
+        PredicateName::Class(id) => Name::Class(id),
+        PredicateName::Table(id) => Name::Table(id),
+    }
+}
+
+/// Every role that a table of `predicate` can have, by its saved name.
+fn roles(predicate: PredicateId) -> [(&'static str, Role); 8] {
+    [
+        ("given", Role::Given(predicate)),
+        ("plain", Role::Derived(predicate, Scheme::Plain)),
+        ("union", Role::Derived(predicate, Scheme::Union)),
+        ("edges", Role::Derived(predicate, Scheme::Closure)),
+        ("prepended", Role::Prepended(predicate)),
+        ("closure", Role::Closure { predicate, is_symmetric: false }),
+        ("symmetric_closure", Role::Closure { predicate, is_symmetric: true }),
+        ("paths", Role::Paths(predicate)),
+    ]
+}

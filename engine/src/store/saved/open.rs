@@ -1,0 +1,181 @@
+use std::path::Path;
+
+use foldlog_schemes::{Damage, ImageReader};
+
+use super::{name_of, roles};
+use crate::eval::Evaluator;
+use crate::io::saved::StoreReader;
+use crate::io::saved::manifest::{Declaration, Derived, Image, Load, Manifest, Step};
+use crate::limits::MAX_ARITY;
+use crate::plan::{PLANNER_VERSION, Role};
+use crate::program::{Name, PredicateId, Program};
+use crate::syntax::Prefixes;
+use crate::terms::vocabulary::RDF_TYPE;
+use crate::terms::{Dictionary, Id};
+use crate::{Result, Store, Term};
+
+impl Store {
+    /// A store with these options and the contents of the file at `path`.
+    pub(in crate::store) fn opened(&self, path: &Path) -> Result<Self> {
+        let (reader, manifest) = StoreReader::open(path)?;
+        let mut store = Self::new(self.options.clone())?;
+        store.restore(&reader, &manifest).map_err(|damage| reader.damaged(damage))?;
+        Ok(store)
+    }
+
+    fn restore(&mut self, reader: &StoreReader, manifest: &Manifest) -> Result<(), Damage> {
+        let (counts, cutoffs) =
+            (Vec::from_iter(manifest.terms.iter().map(|terms| terms.count)), self.options.cutoffs);
+        let read = |block: usize| reader.bytes(manifest.terms[block].block);
+        self.dictionary = self.pool.install(|| Dictionary::restore(&counts, read, cutoffs))?;
+        self.restore_names(manifest)?;
+
+        let has_same_planner =
+            manifest.derived.planner == PLANNER_VERSION && manifest.derived.mode == self.mode().to_string();
+        let is_reusable = has_same_planner && {
+            self.replay(manifest, true)?;
+            let roles = self.saved_roles(&manifest.derived)?;
+            self.evaluator.plan_with(&roles, &self.program);
+            self.evaluator.registry.roles() == roles
+                && self.evaluator.plan.checksum() == manifest.derived.plan
+        };
+        if !is_reusable {
+            self.replay(manifest, false)?;
+            self.evaluator.plan_with(&[], &self.program);
+            let cause = if manifest.derived.mode == self.mode().to_string() {
+                "by another release".to_owned()
+            } else {
+                format!("in mode {}", manifest.derived.mode)
+            };
+            self.notes.push(format!("{}: saved {cause}, so its facts are derived again", reader.name()));
+        }
+        self.restore_tables(reader, manifest, is_reusable)?;
+        if is_reusable {
+            self.evaluator.skip_derivation();
+            self.forget_answers();
+        }
+        Ok(())
+    }
+
+    fn restore_names(&mut self, manifest: &Manifest) -> Result<(), Damage> {
+        let mut prefixes = Prefixes::default();
+        for prefix in &manifest.prefixes {
+            match &prefix.file {
+                Some(file) => prefixes.declare(&prefix.name, &prefix.iri, file),
+                None => prefixes.set(&prefix.name, &prefix.iri).map_err(as_damage)?,
+            }
+        }
+        self.options
+            .prefixes
+            .iter()
+            .try_for_each(|(name, iri)| prefixes.set(name, iri))
+            .map_err(as_damage)?;
+        self.prefixes = prefixes;
+        self.files = manifest.files;
+        self.table_files = manifest.table_files.iter().cloned().collect();
+        self.empty_tables.clone_from(&manifest.empty_tables);
+        self.check_terms(self.table_files.keys().chain(&self.empty_tables))
+    }
+
+    fn check_terms<'a>(&self, ids: impl IntoIterator<Item = &'a Id>) -> Result<(), Damage> {
+        let are_known = ids.into_iter().all(|&id| (id as usize) < self.dictionary.len());
+        if are_known { Ok(()) } else { Err(Damage::new("its manifest names a term that it lacks")) }
+    }
+
+    /// Builds the program as the saved steps did, from nothing.
+    fn replay(&mut self, manifest: &Manifest, with_matches: bool) -> Result<(), Damage> {
+        self.program = Program::new(self.dictionary.intern(Term::Iri(RDF_TYPE)).map_err(as_damage)?);
+        self.evaluator = Evaluator::new(self.options.mode, self.options.cutoffs);
+        self.steps = manifest
+            .steps
+            .iter()
+            .filter(|step| with_matches || matches!(step, Step::Load(_)))
+            .cloned()
+            .collect();
+        for step in self.steps.clone() {
+            match step {
+                Step::Load(load) => self.replay_load(&load)?,
+                Step::Matches(matches) => {
+                    self.check_terms(matches.iter().flat_map(|entry| &entry.1))?;
+                    if !matches
+                        .iter()
+                        .all(|(schema, values)| self.program.schema_arity(*schema) == Some(values.len()))
+                    {
+                        return Err(Damage::new("a match fits none of its rules"));
+                    }
+                    self.program.instantiate(&matches);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn replay_load(&mut self, load: &Load) -> Result<(), Damage> {
+        for &Declaration { name, arity, has_facts } in &load.predicates {
+            let name = name_of(name);
+            self.check_terms(&name.term())?;
+            let fits = match name {
+                Name::Table(term) => arity <= MAX_ARITY && self.table_files.contains_key(&term),
+                _ => arity == if matches!(name, Name::Class(_)) { 1 } else { 2 },
+            };
+            let predicate = self.program.catalog.declare(name, arity);
+            if !fits || self.program.catalog[predicate].arity != arity {
+                return Err(Damage::new("a predicate has a strange arity"));
+            }
+            if has_facts {
+                self.program.catalog.note_given_facts(predicate);
+            }
+        }
+        let clauses = self.parse_saved_rules(load).map_err(as_damage)?;
+        self.program.extend(clauses);
+        Ok(())
+    }
+
+    fn saved_roles(&self, derived: &Derived) -> Result<Vec<Role>, Damage> {
+        let role = |predicate: usize, saved: &str| {
+            let known = (predicate < self.program.catalog.len())
+                .then(|| roles(PredicateId::from_index(predicate)))?;
+            known.into_iter().find(|entry| entry.0 == saved).map(|entry| entry.1)
+        };
+        let roles = derived.tables.iter().map(|table| role(table.predicate, &table.role));
+        roles.collect::<Option<_>>().ok_or_else(|| Damage::new("a table has an unknown role"))
+    }
+
+    fn restore_tables(
+        &mut self,
+        reader: &StoreReader,
+        manifest: &Manifest,
+        with_derived: bool,
+    ) -> Result<(), Damage> {
+        let mut images: Vec<Option<&Image>> = vec![None; self.evaluator.tables.len()];
+        if with_derived {
+            images
+                .iter_mut()
+                .zip(&manifest.derived.tables)
+                .for_each(|(image, table)| *image = Some(&table.image));
+        }
+        for given in &manifest.given {
+            let table = self
+                .program
+                .catalog
+                .find(name_of(given.name))
+                .and_then(|id| self.evaluator.registry.find(Role::Given(id)));
+            images[table.ok_or_else(|| Damage::new("it has facts of an unknown predicate"))?] =
+                Some(&given.image);
+        }
+        let (terms, cutoffs) = (self.dictionary.len() as Id, self.options.cutoffs);
+        let tables =
+            self.evaluator.tables.iter_mut().zip(images).filter_map(|(table, image)| Some((table, image?)));
+        let tables: Vec<_> = tables.collect();
+        let outcomes = self.pool.install(|| {
+            cutoffs.map(u64::MAX, tables, |(table, image)| {
+                table.restore(&mut ImageReader::new(&reader.image(image), terms, cutoffs))
+            })
+        });
+        outcomes.into_iter().collect()
+    }
+}
+
+fn as_damage(error: crate::Error) -> Damage {
+    Damage::new(error.message())
+}

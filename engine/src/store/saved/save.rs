@@ -1,0 +1,71 @@
+use std::path::Path;
+
+use super::{roles, saved_name};
+use crate::io::format::is_saved_store;
+use crate::io::saved::StoreWriter;
+use crate::io::saved::manifest::{Derived, DerivedTable, GivenTable, Manifest, Prefix, TermBlock};
+use crate::plan::{PLANNER_VERSION, Role};
+use crate::{AtomicFile, Error, ErrorKind, Result, Store};
+
+impl Store {
+    /// Writes the rules, the facts and the compressed tables to `path`, which must end in `.fold`.
+    ///
+    /// [`load`](Self::load) reads such a file without reasoning. Inputs that were loaded but not yet
+    /// materialised are materialised first.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. Any earlier file at `path` is then as it was.
+    pub fn save(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        if !is_saved_store(path) {
+            let message = format!("{} must end in .fold to hold a saved store", path.display());
+            return Err(Error::new(ErrorKind::Invalid, message));
+        }
+        let unwritable = |cause| Error::io(format_args!("write {}", path.display()), &cause);
+        let mut writer = StoreWriter::new(AtomicFile::create(path).map_err(unwritable)?);
+        if !self.evaluator.is_finished(&self.program) {
+            self.materialise()?;
+        }
+        let manifest = self.write_blocks(&mut writer);
+        writer.finish(&manifest).map_err(unwritable)
+    }
+
+    fn write_blocks(&self, writer: &mut StoreWriter) -> Manifest {
+        let mut terms = Vec::new();
+        self.dictionary.save(|count, bytes| terms.push(TermBlock { count, block: writer.bytes(bytes) }));
+        let (mut given, mut tables) = (Vec::new(), Vec::new());
+        for (&role, table) in self.evaluator.registry.roles().iter().zip(&self.evaluator.tables) {
+            let (mut image, predicate) = (writer.table(table), role.predicate());
+            if let (Role::Given(_), Some(name)) = (role, saved_name(self.program.catalog[predicate].name)) {
+                given.push(GivenTable { name, image: std::mem::take(&mut image) });
+            }
+            let (role, _) =
+                roles(predicate).into_iter().find(|entry| entry.1 == role).expect("every role has a name");
+            tables.push(DerivedTable { role: role.to_owned(), predicate: predicate.index(), image });
+        }
+        let prefixes = self.prefixes.chosen().map(|(name, iri, file)| Prefix {
+            name: name.to_owned(),
+            iri: iri.to_owned(),
+            file: file.map(str::to_owned),
+        });
+        let mut table_files: Vec<_> =
+            self.table_files.iter().map(|(&name, file)| (name, file.clone())).collect();
+        table_files.sort();
+        Manifest {
+            terms,
+            prefixes: prefixes.collect(),
+            files: self.files,
+            table_files,
+            empty_tables: self.empty_tables.clone(),
+            steps: self.steps.clone(),
+            given,
+            derived: Derived {
+                mode: self.mode().to_string(),
+                planner: PLANNER_VERSION,
+                plan: self.evaluator.plan.checksum(),
+                tables,
+            },
+        }
+    }
+}
