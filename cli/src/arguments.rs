@@ -6,6 +6,7 @@ use clap::{Args, Parser, Subcommand, ValueEnum};
 use foldlog::{Input, Mode, Options};
 
 use crate::query::QueryArguments;
+use crate::serve::ServeArguments;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,6 +30,8 @@ pub(crate) enum Command {
     Run(RunArguments),
     /// Show each predicate's scheme and why, the strata, and the join orders
     Plan(StoreArguments),
+    /// Answer SPARQL queries over HTTP, read-only, at /sparql
+    Serve(ServeArguments),
 }
 
 #[derive(Debug, Args)]

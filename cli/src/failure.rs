@@ -8,8 +8,9 @@ pub(crate) enum Failure {
     /// The engine could not print.
     Print(foldlog::Error),
     Stdout(io::Error),
-    Report(PathBuf, io::Error),
+    OutputFile(PathBuf, io::Error),
     QueryFile(PathBuf, io::Error),
+    Listen(String, io::Error),
 }
 
 impl Failure {
@@ -18,7 +19,7 @@ impl Failure {
         match self {
             Self::Print(error) => error.kind() == foldlog::ErrorKind::Io(io::ErrorKind::BrokenPipe),
             Self::Stdout(error) => error.kind() == io::ErrorKind::BrokenPipe,
-            Self::Engine(_) | Self::Report(..) | Self::QueryFile(..) => false,
+            Self::Engine(_) | Self::OutputFile(..) | Self::QueryFile(..) | Self::Listen(..) => false,
         }
     }
 }
@@ -34,8 +35,9 @@ impl fmt::Display for Failure {
         match self {
             Self::Engine(error) | Self::Print(error) => error.fmt(out),
             Self::Stdout(cause) => write!(out, "cannot write the output: {cause}"),
+            Self::Listen(address, cause) => write!(out, "cannot listen on {address}: {cause}"),
             Self::QueryFile(path, cause) => write!(out, "cannot read the query {}: {cause}", path.display()),
-            Self::Report(path, cause) => write!(out, "cannot write {}: {cause}", path.display()),
+            Self::OutputFile(path, cause) => write!(out, "cannot write {}: {cause}", path.display()),
         }
     }
 }

@@ -6,6 +6,7 @@ mod progress;
 mod query;
 mod report;
 mod run;
+mod serve;
 mod summary;
 
 use std::io::Write;
@@ -22,6 +23,7 @@ fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(arguments) => run::run(&arguments),
         Command::Plan(arguments) => run::plan(&arguments),
+        Command::Serve(arguments) => serve::serve(&arguments),
     };
     match outcome {
         Err(failure) if !failure.is_closed_stdout() => {

@@ -16,7 +16,11 @@ use crate::summary::Summary;
 use crate::tell;
 
 /// The store is never dropped: the process ends next, and frees gigabytes faster than it could.
-fn load(arguments: &StoreArguments, options: Options, bar: &Bar) -> Result<ManuallyDrop<Store>, Failure> {
+pub(crate) fn load(
+    arguments: &StoreArguments,
+    options: Options,
+    bar: &Bar,
+) -> Result<ManuallyDrop<Store>, Failure> {
     let mut store = ManuallyDrop::new(Store::new(bar.follow(options))?);
     bar.during("loading", || store.load(&arguments.inputs))?;
     Ok(store)
@@ -35,12 +39,12 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let files =
         arguments.output.iter().map(|output| OutputFile::create(&output.path)).collect::<Result<_, _>>()?;
     let open_report =
-        |path: &Path| AtomicFile::create(path).map_err(|cause| Failure::Report(path.to_owned(), cause));
+        |path: &Path| AtomicFile::create(path).map_err(|cause| Failure::OutputFile(path.to_owned(), cause));
     let report_file = arguments.report.as_deref().map(open_report).transpose()?;
     let queries = Queries::read(&arguments.queries)?;
     queries.check(&Store::new(arguments.store.options().threads(1))?, true)?;
     if let Some(path) = &arguments.save {
-        AtomicFile::create(path).map_err(|cause| Failure::Report(path.clone(), cause))?;
+        AtomicFile::create(path).map_err(|cause| Failure::OutputFile(path.clone(), cause))?;
     }
     let is_measured = report_file.is_some() || !arguments.store.quiet;
 
@@ -88,7 +92,7 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
             report.parallelism = phases;
         }
         if let Some((file, path)) = report_file.zip(arguments.report.clone()) {
-            write_report(&report, file).map_err(|cause| Failure::Report(path, cause))?;
+            write_report(&report, file).map_err(|cause| Failure::OutputFile(path, cause))?;
         }
         if printed.is_ok() && !arguments.store.quiet {
             tell(Summary(&report));
@@ -105,7 +109,7 @@ fn timed<T>(seconds: &mut f64, work: impl FnOnce() -> T) -> T {
     result
 }
 
-fn tell_remarks(store: &Store, is_quiet: bool) {
+pub(crate) fn tell_remarks(store: &Store, is_quiet: bool) {
     store.notes().iter().filter(|_| !is_quiet).for_each(|note| tell(format_args!("note: {note}")));
     store.warnings().iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }

@@ -8,3 +8,4 @@ mod plan;
 mod query;
 mod report;
 mod save;
+mod serve;
