@@ -20,7 +20,11 @@ pub(crate) fn joint_count(closures: &[(&Closure, bool)], cutoffs: Cutoffs) -> u6
         [] => 0,
         [(only, _)] => only.facts(Domain::All),
         [(a, a_inverted), (b, b_inverted)] if std::ptr::eq(a, b) && a_inverted != b_inverted => {
-            2 * a.facts(Domain::All) - a.labellings[0].mutual_facts(cutoffs)
+            let [tails, heads] = [0, 1].map(|column| a.columns[column].get(&[]).expect("it is not empty"));
+            let (few, many) = if tails.len() < heads.len() { (tails, heads) } else { (heads, tails) };
+            let mut inner = few.to_vec();
+            many.filter(&mut inner, true);
+            2 * a.facts(Domain::All) - a.labellings[0].mutual_facts(&a.graph, &inner, cutoffs)
         }
         _ => count_in_common_ranks(closures, LABEL_BYTE_LIMIT, cutoffs),
     }

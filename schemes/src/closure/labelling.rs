@@ -98,9 +98,11 @@ impl Labelling {
     }
 
     /// The number of facts whose reverse is a fact too: the pairs inside each cyclic component.
-    pub(super) fn mutual_facts(&self, cutoffs: Cutoffs) -> u64 {
-        let mut cyclic = cutoffs.gather(0..self.rank.len(), |node, found| {
-            found.extend(self.implies([node as Node; 2]).then_some(self.component[node]));
+    /// `inner` must have each id that lies on a cycle.
+    pub(super) fn mutual_facts(&self, graph: &Graph, inner: &[Id], cutoffs: Cutoffs) -> u64 {
+        let mut cyclic = cutoffs.gather(0..inner.len(), |at, found| {
+            let node = graph.node(inner[at]).filter(|&node| self.implies([node; 2]));
+            found.extend(node.map(|node| self.component[node as usize]));
         });
         cutoffs.sort(&mut cyclic);
         cyclic.chunk_by(|a, b| a == b).map(|members| (members.len() as u64).pow(2)).sum()

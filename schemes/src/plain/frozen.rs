@@ -6,7 +6,7 @@ use crate::rows::Rows;
 use crate::set::{Accumulator, Row};
 use crate::{Access, Domain, Id, Scheme};
 
-/// Indexing a fact costs about as much as passing over this many rows.
+/// Indexing a fact costs about as much as this many memory accesses.
 const INDEXING_COST: u64 = 8;
 
 #[derive(Debug, Default)]
@@ -63,7 +63,9 @@ impl<'a> PlainSide<'a> {
     }
 
     fn scanning_cost(self, reads: u64) -> u64 {
-        self.table.old.keys().saturating_mul(reads)
+        // A short row is passed over in a fraction of a memory access, and a long one is searched.
+        let (keys, facts) = (self.table.old.keys(), self.table.old.facts());
+        (1 + keys / 4 + (facts / 32).min(keys * 4)).saturating_mul(reads)
     }
 
     pub(crate) fn lookup_cost(self, reads: u64) -> u64 {
@@ -82,20 +84,20 @@ impl<'a> PlainSide<'a> {
             return keys.iter().filter_map(|&key| rows.get(&[key])).for_each(|row| union.insert_row(row));
         }
         let primary = &self.table.old;
-        self.indexes.inverse.spend(if keys.len() == 1 { primary.keys() } else { primary.facts() });
-        let mut wanted = Accumulator::default();
-        keys.iter().for_each(|&key| wanted.insert(key));
-        let has_key = |row: Row<'_>| match *keys {
-            [only] => row.contains(only),
-            _ => {
-                let mut has_key = false;
-                row.for_each(|id| has_key |= wanted.contains(id));
-                has_key
-            }
+        let found = if let [only] = *keys {
+            self.indexes.inverse.spend(self.scanning_cost(1));
+            self.workers.run(|cutoffs| primary.keys_holding(only, cutoffs))
+        } else {
+            self.indexes.inverse.spend(primary.facts());
+            let mut wanted = Accumulator::default();
+            keys.iter().for_each(|&key| wanted.insert(key));
+            let find = |found: &mut Vec<Id>, key: &[Id], row: Row<'_>| {
+                let mut is_wanted = false;
+                row.for_each(|id| is_wanted |= wanted.contains(id));
+                found.extend(is_wanted.then_some(key[0]));
+            };
+            self.workers.run(|cutoffs| primary.fold(cutoffs, Vec::new, find))
         };
-        let found = self.workers.run(|cutoffs| {
-            primary.fold(cutoffs, Vec::new, |found, key, row| found.extend(has_key(row).then_some(key[0])))
-        });
         found.iter().flatten().for_each(|&id| union.insert(id));
     }
 

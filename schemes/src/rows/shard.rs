@@ -1,3 +1,5 @@
+mod scan;
+
 use hashbrown::HashTable;
 
 use super::sharding::{Sharding, hash_key};

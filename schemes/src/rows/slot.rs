@@ -4,7 +4,7 @@ use crate::set::{IdSet, Row};
 
 pub(super) type Slot = u32;
 
-const SET_FLAG: Slot = 1 << 31;
+pub(super) const SET_FLAG: Slot = 1 << 31;
 
 #[inline]
 pub(super) fn set_index(slot: Slot) -> Option<usize> {

@@ -130,6 +130,17 @@ impl IdSet {
         sets.pop().unwrap_or_default()
     }
 
+    /// An inline set is tested without a branch on its length.
+    #[inline]
+    pub(crate) fn contains(&self, id: Id) -> bool {
+        match &self.0 {
+            Form::Inline { len, ids } => {
+                (0..).zip(ids).fold(false, |found, (at, &held)| found | ((held == id) & (at < *len)))
+            }
+            _ => self.as_row().contains(id),
+        }
+    }
+
     /// The members in ascending order.
     pub fn to_vec(&self) -> Vec<Id> {
         self.as_row().to_vec()
