@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashSet;
 
-use super::algebra::{Argument, Form, Slot, Slots, TemplateTerm};
+use super::algebra::{Argument, Constant, Form, Slot, Slots, TemplateTerm};
 use super::cell::Cell;
 use super::context::Context;
 use super::operators::{Demand, Executor, Sink, compile};
@@ -32,7 +32,7 @@ pub(super) fn produce(context: &Context<'_>, sink: &mut RowSink<'_>) -> Flow {
         }
         Form::Ask => solve(executor, Slots::default(), false, &mut |_, _| sink(&[]).and(Err(Stop))),
         Form::Construct(template) => construct(executor, template, sink),
-        Form::Describe(slots) => describe(executor, slots, sink),
+        Form::Describe { named, slots } => describe(executor, named, slots, sink),
     }
 }
 
@@ -87,13 +87,10 @@ fn construct(executor: &Executor<'_, '_>, template: &[[TemplateTerm; 3]], sink: 
 }
 
 /// A description is the triples of a subject, and those of the blank nodes that they lead to.
-fn describe(executor: &Executor<'_, '_>, slots: &[Slot], sink: &mut RowSink<'_>) -> Flow {
+fn describe(executor: &Executor<'_, '_>, named: &[Constant], slots: &[Slot], sink: &mut RowSink<'_>) -> Flow {
     let Context { graph, terms, .. } = executor.context;
-    let (mut described, mut pending, mut objects) = (HashSet::<Id>::default(), Vec::new(), Vec::new());
-    solve(executor, slots.iter().copied().collect(), false, &mut |row, _| {
-        pending.extend(
-            slots.iter().filter_map(|&slot| if let Cell::Known(id) = row[slot] { Some(id) } else { None }),
-        );
+    let (mut described, mut objects) = (HashSet::<Id>::default(), Vec::new());
+    let mut describe_all = |mut pending: Vec<Id>| {
         while let Some(subject) = pending.pop() {
             if !described.insert(subject) {
                 continue;
@@ -112,5 +109,14 @@ fn describe(executor: &Executor<'_, '_>, slots: &[Slot], sink: &mut RowSink<'_>)
             }
         }
         Ok(())
+    };
+    describe_all(named.iter().map(|&iri| terms.constant(iri)).collect())?;
+    solve(executor, slots.iter().copied().collect(), false, &mut |row, _| {
+        describe_all(
+            slots
+                .iter()
+                .filter_map(|&slot| if let Cell::Known(id) = row[slot] { Some(id) } else { None })
+                .collect(),
+        )
     })
 }

@@ -131,7 +131,7 @@ impl Query {
             Form::Select(_) => QueryForm::Select,
             Form::Ask => QueryForm::Ask,
             Form::Construct(_) => QueryForm::Construct,
-            Form::Describe(_) => QueryForm::Describe,
+            Form::Describe { .. } => QueryForm::Describe,
         }
     }
 

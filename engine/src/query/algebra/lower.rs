@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use oxrdf::{BlankNode, NamedNode, Variable};
 use spargebra::Query;
-use spargebra::algebra::{GraphPattern, OrderExpression, PropertyPathExpression};
+use spargebra::algebra::{Expression, GraphPattern, OrderExpression, PropertyPathExpression};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern, TriplePattern};
 
 use super::{
@@ -39,7 +39,8 @@ pub(super) struct Lowering {
 }
 
 impl Algebra {
-    pub(crate) fn lower(query: &Query) -> Lowered<Self> {
+    /// `typed` are the names of the variables in the text, as against those that the parser made up.
+    pub(crate) fn lower(query: &Query, typed: &[&str]) -> Lowered<Self> {
         let (Query::Select { pattern, base_iri, dataset }
         | Query::Ask { pattern, base_iri, dataset }
         | Query::Construct { pattern, base_iri, dataset, .. }
@@ -57,13 +58,35 @@ impl Algebra {
             Query::Select { .. } => Form::Select(columns),
             Query::Ask { .. } => Form::Ask,
             Query::Construct { template, .. } => Form::Construct(lowering.template(template)),
-            Query::Describe { .. } => Form::Describe(columns.into_iter().map(|(_, slot)| slot).collect()),
+            Query::Describe { .. } => {
+                let slots = columns.into_iter().map(|(_, slot)| slot).collect();
+                Form::Describe { named: lowering.constants(&described_iris(pattern, typed)), slots }
+            }
         };
         let Lowering { width, constants, tests, repetitions, .. } = lowering;
         let mut constants: Vec<_> = constants.into_iter().collect();
         constants.sort_unstable_by_key(|&(_, position)| position);
         let constants = constants.into_iter().map(|(term, _)| term).collect();
         Ok(Self { form, pattern: lowered, tests, constants, width, repetitions, base: base_iri.clone() })
+    }
+}
+
+/// The IRIs after `DESCRIBE`. The parser binds them in each solution, so with none they would be lost.
+fn described_iris(mut pattern: &GraphPattern, typed: &[&str]) -> Vec<NamedNode> {
+    let mut iris = Vec::new();
+    loop {
+        pattern = match pattern {
+            GraphPattern::Slice { inner, .. }
+            | GraphPattern::Project { inner, .. }
+            | GraphPattern::OrderBy { inner, .. } => inner,
+            GraphPattern::Extend { inner, variable, expression: Expression::NamedNode(iri) }
+                if !typed.contains(&variable.as_str()) =>
+            {
+                iris.push(iri.clone());
+                inner
+            }
+            _ => return iris,
+        }
     }
 }
 
@@ -145,7 +168,14 @@ impl Lowering {
                 self.conditions(expr)?.into_iter().fold(inner, Pattern::filter)
             }
             GraphPattern::Extend { inner, variable, expression } => {
-                self.pattern(inner)?.bind(self.slot(variable), self.formula(expression)?)
+                let (inner, slot) = (self.pattern(inner)?, self.slot(variable));
+                if inner.possible.contains(slot) {
+                    return Err(refusal(
+                        ErrorKind::Invalid,
+                        format!("{variable} is assigned, but is already bound"),
+                    ));
+                }
+                inner.bind(slot, self.formula(expression)?)
             }
             GraphPattern::Values { variables, bindings } => self.values(variables, bindings),
             GraphPattern::Group { inner, variables, aggregates } => {
@@ -154,6 +184,12 @@ impl Lowering {
                     let lowered = this.pattern(inner)?;
                     let folds = aggregates.iter().map(|(_, aggregate)| this.aggregate(aggregate, inner));
                     let folds = folds.collect::<Lowered<Vec<_>>>()?;
+                    if aggregates.iter().any(|(result, _)| this.scope.contains_key(&result.to_string())) {
+                        return Err(refusal(
+                            ErrorKind::Invalid,
+                            "an aggregate stands inside a pattern or another aggregate",
+                        ));
+                    }
                     Ok(lowered.group(keys, results.into_iter().zip(folds).collect()))
                 })?
             }

@@ -32,7 +32,7 @@ pub(super) enum Form {
     Select(Vec<(String, Slot)>),
     Ask,
     Construct(Vec<[TemplateTerm; 3]>),
-    Describe(Vec<Slot>),
+    Describe { named: Vec<Constant>, slots: Vec<Slot> },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

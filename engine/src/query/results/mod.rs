@@ -72,7 +72,7 @@ pub(super) fn write(context: &Context<'_>, format: ResultFormat, out: &mut dyn W
             writer.solutions(&names, format, &mut buffer)
         }
         Form::Ask => writer.boolean(format, &mut buffer),
-        Form::Construct(_) | Form::Describe(_) => writer.triples(format, &mut buffer),
+        Form::Construct(_) | Form::Describe { .. } => writer.triples(format, &mut buffer),
     };
     if let Err(Some(error)) =
         written.and_then(|()| buffer.finish().map_err(|cause| Some(cannot_write(cause))))

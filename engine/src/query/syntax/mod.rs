@@ -29,7 +29,7 @@ pub(super) fn parse(source: Source<'_>, prefixes: &Prefixes) -> Result<(Algebra,
         let parsed = parser.clone().parse_query(&Spelling::new(tokens, " ").text);
         let parsed = parsed.map_err(|_| diagnose::diagnose(source, tokens, &parser))?;
         unknown_prefix.map_or(Ok(()), Err)?;
-        Algebra::lower(&parsed).map_err(|refusal| place(refusal, source, tokens))
+        Algebra::lower(&parsed, &screened.variables).map_err(|refusal| place(refusal, source, tokens))
     })?;
     let mut selection =
         tokens.iter().map(|placed| placed.token).skip_while(|token| !token.is("SELECT")).skip(1);

@@ -19,6 +19,8 @@ impl Spelling {
     /// `gap` stands between tokens.
     pub(super) fn new(tokens: &[Placed<'_>], gap: &str) -> Self {
         let (mut text, mut starts, mut is_grouping) = (String::new(), Vec::new(), false);
+        // The names that the current SELECT clause has assigned so far.
+        let mut assigned: Option<Vec<&str>> = None;
         for (index, &Placed { token, is_in_parentheses }) in tokens.iter().enumerate() {
             let near = |offset| index.checked_add_signed(offset).and_then(|at| tokens.get(at));
             let is_near = |offset, text| near(offset).is_some_and(|placed| placed.token.is(text));
@@ -29,6 +31,10 @@ impl Spelling {
             }
             starts.push(text.len());
             is_grouping = token.is("GROUP") || (is_grouping && !token.is("SELECT") && !token.is("}"));
+            if token.is("SELECT") || token.is("{") {
+                assigned = token.is("SELECT").then(Vec::new);
+            }
+            let is_assigned = || assigned.as_ref().is_some_and(|names| names.contains(&&token.text[1..]));
             match token.kind {
                 Kind::Word if token.is_term() => text.push_str(&token.text.to_ascii_lowercase()),
                 Kind::Iri if is_in_parentheses => spell_iri(token.text, &mut text),
@@ -39,6 +45,14 @@ impl Spelling {
                 }
                 // The alias of a bare variable would be dropped.
                 Kind::Variable if is_grouping && is_near(-1, "(") && is_near(1, "AS") => {
+                    text.extend(["COALESCE(", token.text, ")"])
+                }
+                Kind::Variable if is_near(-1, "AS") => {
+                    assigned.iter_mut().for_each(|names| names.push(&token.text[1..]));
+                    text.push_str(token.text);
+                }
+                // Beside an aggregate, an earlier column would be refused as not grouped by.
+                Kind::Variable if is_in_parentheses && !is_near(-2, "BOUND") && is_assigned() => {
                     text.extend(["COALESCE(", token.text, ")"])
                 }
                 _ => text.push_str(token.text),

@@ -142,7 +142,12 @@ fn each_solution_has_its_own_random_values_and_blank_nodes() {
 #[test]
 fn a_description_follows_blank_nodes() {
     let store = turtle_store(":a a :C ; :p [ :q _:x ] , :b . _:x :q _:x . :b :p :c .");
-    for query in ["DESCRIBE :a", "DESCRIBE ?s { ?s a :C }", "DESCRIBE :a :none ?s { ?s :p :b }"] {
+    for query in [
+        "DESCRIBE :a",
+        "DESCRIBE :a { ?s :none ?o }",
+        "DESCRIBE ?s { ?s a :C }",
+        "DESCRIBE :a :none ?s { ?s :p :b }",
+    ] {
         assert_eq!(written(&store, query, ResultFormat::NTriples).lines().count(), 5, "{query}");
     }
 }
@@ -155,6 +160,7 @@ fn valid_spellings_that_trouble_the_parser_are_read() {
             ("\u{feff}select ?o {:a.b.c :p ?o.filter(?o<2&&?o>0)} # done", "1"),
             ("SELECT (CONCAT ('a', '#') AS ?c) (TRUE AS ?t) {}", r#""a#" true"#),
             ("SELECT ?k (COUNT(*) AS ?n) { ?s :p ?o } GROUP BY (?s AS ?k)", ":a.b.c 2"),
+            ("SELECT (COUNT(*) AS ?n) (?n + 1 AS ?m) (BOUND(?m) AS ?b) { ?s :p ?o }", "2 3 true"),
             ("SELECT * { ?s :q (<1> ?b) }", "<http://foldlog.invalid/x <http://foldlog.invalid/2"),
             ("PREFIX : <http://other.org/> SELECT ?o { ?s :p ?o }", ""),
         ],

@@ -31,6 +31,8 @@ fn an_error_gives_its_cause_and_its_place() {
             "neither grouped by nor aggregated",
         ),
         ("SELECT * { ?x :p ?y BIND(1 AS ?y) §} LIMIT 100", Invalid, "already bound"),
+        ("§SELECT (SUM(COUNT(*)) AS ?n) {}", Invalid, "another aggregate"),
+        ("§SELECT ?x { ?x :p ?y } GROUP BY (STR(?y) AS ?x)", Invalid, "?x is assigned"),
         ("SELECT * { FILTER(§:f(?x)) }", Unsupported, "unknown function <http://e.org/f>"),
         ("SELECT * { FILTER(§xsd:integer(1, 2)) }", Invalid, "one argument"),
         (
