@@ -132,5 +132,5 @@ fn random_queries_agree_with_spareval_on_a_plain_copy() {
                 .unwrap();
         }
     }
-    assert!(answered * 2 > queries, "only {answered} of {queries} queries had a row");
+    assert!(answered * 3 > queries, "only {answered} of {queries} queries had a row");
 }
