@@ -50,6 +50,7 @@ impl Foldlog {
             .args(&workload.rules)
             .args(workload.inputs.iter().map(Input::argument))
             .args(workload.insertions.iter().flat_map(|input| ["--add".into(), input.argument()]))
+            .args(workload.queries.iter().flat_map(|file| [Path::new("--query"), file]))
             .args(["--quiet", "--report", REPORT_FILE])
     }
 

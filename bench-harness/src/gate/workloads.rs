@@ -11,6 +11,9 @@ pub(super) fn all(workloads: &Workloads) -> Result<Vec<(&'static str, &'static s
     let dag = |nodes, edges| Dataset::Dag { nodes, edges };
     let categories = |categories| workloads.closure(Dataset::Categories { percent: 100, categories });
     let triples = Dataset::Skos { percent: 100, articles: 5_000, categories: 2_000 };
+    // One round of the queries would be lost beside the materialisation.
+    let mut queried = workloads.skos(100, 0, 4_000)?.with_paper_queries()?;
+    queried.queries = [queried.queries.as_slice(); 8].concat();
     Ok(vec![
         ("load-ntriples", MULTI_SCHEME, workloads.loading(triples)?),
         ("load-table", MULTI_SCHEME, workloads.loading(dag(50_000, 100_000))?),
@@ -30,5 +33,6 @@ pub(super) fn all(workloads: &Workloads) -> Result<Vec<(&'static str, &'static s
         ("mode-standard", STANDARD, categories(4_000)?),
         ("insert-closure", MULTI_SCHEME, hold_out(&workloads.cache, &categories(20_000)?, 6)?),
         ("insert-ontology", MULTI_SCHEME, hold_out(&workloads.cache, &workloads.ontology(1_200)?, 3)?),
+        ("query-skos", MULTI_SCHEME, queried),
     ])
 }

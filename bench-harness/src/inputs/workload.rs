@@ -1,6 +1,8 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use anyhow::{Context, Result};
+
 use crate::measure::Counts;
 use crate::repository;
 
@@ -12,12 +14,31 @@ pub(crate) struct Workload {
     pub(crate) inputs: Vec<Input>,
     /// Added one after the other, once the rest is materialised.
     pub(crate) insertions: Vec<Input>,
+    /// Files of SPARQL, each asking for one count.
+    pub(crate) queries: Vec<PathBuf>,
     pub(crate) known_counts: Counts,
 }
 
 impl Workload {
     pub(crate) fn new(label: impl Into<String>, rules: Option<PathBuf>, inputs: Vec<Input>) -> Self {
-        Self { label: label.into(), rules, inputs, insertions: Vec::new(), known_counts: Counts::new() }
+        Self {
+            label: label.into(),
+            rules,
+            inputs,
+            insertions: Vec::new(),
+            queries: Vec::new(),
+            known_counts: Counts::new(),
+        }
+    }
+
+    pub(crate) fn with_paper_queries(self) -> Result<Self> {
+        let folder = repository().join("datasets/queries");
+        let files =
+            std::fs::read_dir(&folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut queries: Vec<PathBuf> = files.with_context(|| format!("cannot list {}", folder.display()))?;
+        queries.retain(|file| file.extension().is_some_and(|extension| extension == "rq"));
+        queries.sort();
+        Ok(Self { queries, ..self })
     }
 
     pub(super) fn standing_in_for(self, original: &str) -> Self {

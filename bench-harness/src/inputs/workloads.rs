@@ -100,7 +100,11 @@ impl Workloads {
 
     /// The whole category graph in SKOS, without articles.
     pub(crate) fn thesaurus(&self) -> Result<Workload> {
-        self.skos(100, 0, self.preset.scale(DEFAULT_CATEGORIES))
+        self.thesaurus_part(100)
+    }
+
+    pub(crate) fn thesaurus_part(&self, percent: u8) -> Result<Workload> {
+        self.skos(percent, 0, self.preset.scale(DEFAULT_CATEGORIES))
     }
 
     pub(crate) fn skos(&self, percent: u8, articles: u64, categories: u32) -> Result<Workload> {

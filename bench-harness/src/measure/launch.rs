@@ -115,8 +115,14 @@ impl Answer {
         };
         let counts = match self {
             Self::Report => {
-                let (counts, figures) =
+                let (mut counts, figures) =
                     report::parse(&read(REPORT_FILE)?).context("its report is malformed")?;
+                // Each query prints its variable, and then its count.
+                let stdout = read("stdout")?;
+                let mut answers = stdout.lines().skip(1).step_by(2);
+                for position in 0..figures.query_seconds.len() {
+                    counts.extend([count(&report::answer_of(position), answers.next().unwrap_or_default())?]);
+                }
                 return Ok((counts, Some(figures)));
             }
             Self::Number(name) => Counts::from([count(name, &read("stdout")?)?]),

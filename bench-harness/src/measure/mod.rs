@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 pub(crate) use contest::{Contest, Contestant, Schedule};
 pub(crate) use launch::{Answer, Launch, REPORT_FILE};
 pub(crate) use process::Caps;
-pub(crate) use report::{ALL_FACTS, Figures, Phase};
+pub(crate) use report::{ALL_FACTS, Figures, Phase, answer_of};
 pub(crate) use series::{Sample, Series, Stop};
 pub(crate) use statistics::Summary;
 

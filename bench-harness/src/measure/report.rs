@@ -7,6 +7,11 @@ use super::Counts;
 /// The key of the count of all facts. No predicate has a space in its name.
 pub(crate) const ALL_FACTS: &str = "all facts";
 
+/// The key of the count that the query at `position` gives.
+pub(crate) fn answer_of(position: usize) -> String {
+    format!("query {}", position + 1)
+}
+
 #[derive(Clone, Debug, Serialize)]
 pub(crate) struct Figures {
     pub(crate) given_facts: u64,
@@ -14,6 +19,8 @@ pub(crate) struct Figures {
     pub(crate) load_seconds: f64,
     pub(crate) reason_seconds: f64,
     pub(crate) update_seconds: Vec<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) query_seconds: Vec<f64>,
     pub(crate) static_bytes: u64,
     pub(crate) plain_bytes: u64,
     /// Closures and unions. The rest of the static bytes is the dictionary.
@@ -38,7 +45,9 @@ struct Report {
     seconds: Seconds,
     memory: Memory,
     predicates: Vec<Predicate>,
-    updates: Vec<Update>,
+    updates: Vec<Timed>,
+    #[serde(default)]
+    queries: Vec<Timed>,
     #[serde(default)]
     parallelism: Option<Vec<Phase>>,
 }
@@ -69,7 +78,7 @@ struct Predicate {
 }
 
 #[derive(Deserialize)]
-struct Update {
+struct Timed {
     seconds: f64,
 }
 
@@ -88,6 +97,7 @@ pub(super) fn parse(json: &str) -> serde_json::Result<(Counts, Figures)> {
         load_seconds: report.seconds.load,
         reason_seconds: report.seconds.reason,
         update_seconds: report.updates.iter().map(|update| update.seconds).collect(),
+        query_seconds: report.queries.iter().map(|query| query.seconds).collect(),
         static_bytes: report.memory.static_bytes,
         plain_bytes,
         other_bytes,

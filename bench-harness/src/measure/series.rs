@@ -72,6 +72,11 @@ impl Series {
         self.summary(|sample| sample.figures.as_ref()?.update_seconds.last().copied())
     }
 
+    /// The time of some of foldlog's queries together.
+    pub(crate) fn query_time(&self, queries: std::ops::Range<usize>) -> Option<Summary> {
+        self.summary(|sample| Some(sample.figures.as_ref()?.query_seconds.get(queries.clone())?.iter().sum()))
+    }
+
     pub(crate) fn seconds(&self) -> Option<f64> {
         Some(self.time()?.median)
     }

@@ -4,6 +4,7 @@ mod insertions;
 mod materialisation;
 mod peers;
 mod projection;
+mod queries;
 mod targets;
 mod threads;
 
@@ -17,9 +18,10 @@ use crate::measure::Contest;
 use crate::output::{Page, Setup, units};
 use crate::{show, tell};
 
-pub(crate) const TABLES: [Table; 6] = [
+pub(crate) const TABLES: [Table; 7] = [
     insertions::TABLE,
     materialisation::TABLE,
+    queries::TABLE,
     peers::TABLE,
     targets::TABLE,
     threads::TABLE,

@@ -1,5 +1,6 @@
 //! The project's performance targets, each with its measured figure and a verdict.
 
+mod answers;
 mod finding;
 mod growth;
 mod parallelism;
@@ -20,7 +21,7 @@ const THREADS: usize = 2;
 
 type Target = (&'static str, fn(&mut Bench) -> Result<Vec<Finding>>);
 
-const TARGETS: [Target; 9] = [
+const TARGETS: [Target; 12] = [
     ("closure", speed::against_yardstick),
     ("duckdb", speed::against_duckdb),
     ("relations", speed::relations),
@@ -30,6 +31,9 @@ const TARGETS: [Target; 9] = [
     ("two-threads", parallelism::two_threads),
     ("serial-share", parallelism::serial_share),
     ("scaling", growth::tenfold_input),
+    ("queries", answers::against_plain_tables),
+    ("bound-count", answers::bound_count),
+    ("opening", answers::opening),
 ];
 
 fn measure(bench: &mut Bench) -> Result<Page> {
