@@ -83,7 +83,7 @@ impl Adjacency {
 
     /// The neighbours of `node`, with repeats if an edge came twice.
     #[inline]
-    pub(super) fn of(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
+    pub(super) fn of(&self, node: Node) -> impl Iterator<Item = Node> + Clone + '_ {
         let packed = match self.starts.get(node as usize..node as usize + 2) {
             Some(&[start, end]) => &self.targets[start..end],
             _ => &[],

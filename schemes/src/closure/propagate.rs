@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::adjacency::Adjacency;
+use super::adjacency::{Adjacency, Node};
 use super::condense::Condensation;
 use super::cover::UNRANKED;
 use super::label::Label;
@@ -26,6 +26,7 @@ pub(super) fn label_components(
     let mut work_per_label = 1;
     for level in condensation.levels() {
         let (below, current) = labels[..level.end].split_at_mut(level.start);
+        let finished = Finished { labels: below, component: &condensation.component, ranks };
         let work = level.len() as u64 * work_per_label;
         let step = cutoffs.chunk_len(level.len(), work);
         let weights =
@@ -33,16 +34,7 @@ pub(super) fn label_components(
                 let (mut union, mut weight, mut unreported) = (LabelUnion::default(), 0, 0);
                 for (component, label) in (first..).zip(piece) {
                     for member in condensation.members(component) {
-                        successors.of(member).for_each(|successor| {
-                            let rank = Some(ranks[successor as usize]).filter(|&rank| rank != UNRANKED);
-                            // The component's own label is not below: an edge inside it adds only a rank.
-                            if let Some(reached) =
-                                below.get(condensation.component[successor as usize] as usize)
-                            {
-                                union.add(reached, rank);
-                            }
-                            rank.into_iter().for_each(|rank| union.add_rank(rank));
-                        });
+                        finished.add_successors(successors.of(member), &mut union);
                     }
                     *label = union.finish_in_parallel(cutoffs);
                     weight += 8 + label.body.weight();
@@ -59,4 +51,39 @@ pub(super) fn label_components(
         work_per_label = (weights.into_iter().sum::<Option<usize>>()? / level.len()) as u64;
     }
     Some(labels)
+}
+
+/// The labels of the levels below the current one.
+struct Finished<'a> {
+    labels: &'a [Label],
+    /// By node.
+    component: &'a [u32],
+    /// By node.
+    ranks: &'a [u32],
+}
+
+impl<'a> Finished<'a> {
+    /// Adds `successors` and all that they reach to `union`.
+    #[inline]
+    fn add_successors(&self, successors: impl Iterator<Item = Node> + Clone, union: &mut LabelUnion<'a>) {
+        const MANY: usize = 8;
+        let component = |node: Node| self.component[node as usize] as usize;
+        // Among many successors, the highest tends to reach most of the others, which then add nothing.
+        let candidates = (successors.size_hint().0 >= MANY).then(|| successors.clone().map(component));
+        let highest = candidates.and_then(|all| all.filter(|&below| below < self.labels.len()).max());
+        successors.for_each(|successor| {
+            let rank = Some(self.ranks[successor as usize]).filter(|&rank| rank != UNRANKED);
+            let is_covered = |(highest, rank): (usize, u32)| {
+                self.labels[highest].contains(rank) && component(successor) != highest
+            };
+            if highest.zip(rank).is_some_and(is_covered) {
+                return;
+            }
+            // The component's own label is not below: an edge inside it adds only a rank.
+            if let Some(reached) = self.labels.get(component(successor)) {
+                union.add(reached, rank);
+            }
+            rank.into_iter().for_each(|rank| union.add_rank(rank));
+        });
+    }
 }

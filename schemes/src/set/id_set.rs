@@ -59,8 +59,12 @@ impl IdSet {
             return Self(Form::Sorted(ids.into()));
         }
         let bitmap = RoaringBitmap::from_sorted_iter(ids.iter().copied()).expect("the ids ascend");
-        // Cloning drops the spare capacity, which roaring has no other way to release.
-        Self(Form::Roaring { len: ids.len() as u32, bitmap: Arc::new(bitmap.clone()) })
+        Self::from_roaring(&bitmap, ids.len() as u32)
+    }
+
+    /// Cloning drops the spare capacity, which roaring has no other way to release.
+    pub(super) fn from_roaring(bitmap: &RoaringBitmap, len: u32) -> Self {
+        Self(Form::Roaring { len, bitmap: Arc::new(bitmap.clone()) })
     }
 
     pub(super) fn from_window(window: BitWindow) -> Self {

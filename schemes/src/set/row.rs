@@ -63,7 +63,7 @@ impl Row<'_> {
         match self {
             Self::Sorted(ids) => IdSet::from_sorted(ids),
             Self::Bits(window) => IdSet::from_window(window.clone()),
-            Self::Roaring(..) => IdSet::from_sorted(&self.to_vec()),
+            Self::Roaring(bitmap, len) => IdSet::from_roaring(bitmap, len),
         }
     }
 
