@@ -50,6 +50,7 @@ fn measure(bench: &mut Bench) -> Result<Page> {
     }
     let note = format!(
         "Threads: {}. The queries run in turn in one process, and each time includes the indexes that it is the first to need. \
+         That flatters compression: plain tables have no index by object, and most of their time goes into scans. \
          In the paper, compression makes a query up to 20 times slower.",
         bench.threads
     );
