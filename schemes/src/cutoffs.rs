@@ -147,12 +147,16 @@ impl Cutoffs {
     /// The list `[item(0), …, item(len - 1)]`.
     pub(crate) fn tabulate<R: Send>(self, len: usize, item: impl Fn(usize) -> R + Sync + Send) -> Vec<R> {
         if !self.is_large(len as u64) {
-            (0..len).map(item).collect()
-        } else if self.is_metered {
-            Section::opaque(self.grain as f64 / len as f64, || (0..len).map(item).collect())
-        } else {
-            (0..len).into_par_iter().with_min_len(self.grain as usize).map(item).collect()
+            return (0..len).map(item).collect();
         }
+        // With a little room, a closure's first new nodes do not move its largest arrays to fresh pages.
+        let mut list = Vec::with_capacity(len + len / 128);
+        if self.is_metered {
+            Section::opaque(self.grain as f64 / len as f64, || list.extend((0..len).map(item)));
+        } else {
+            list.par_extend((0..len).into_par_iter().with_min_len(self.grain as usize).map(item));
+        }
+        list
     }
 
     /// The concatenation of what `find` pushes for each index of `range`.

@@ -49,7 +49,7 @@ impl Condensation {
         let select = |test: &(dyn Fn(Node) -> bool + Sync)| {
             cutoffs.gather(0..nodes, |node, found| found.extend(test(node as Node).then_some(node as Node)))
         };
-        let mut levels = Levels::default();
+        let mut levels = Levels { leaders: Vec::with_capacity(nodes), ends: Vec::new() };
         let waiting = Cells::new(nodes, cutoffs, |node| others(graph.successors, node).count() as u32);
         levels.peel(select(&|node| waiting.get(node) == 0), cutoffs, |node, freed| {
             freed.extend(others(graph.predecessors, node).filter(|&parent| waiting.count_down(parent)));

@@ -71,6 +71,9 @@ impl Graph {
             return;
         }
         ids.retain(|&id| self.node(id).is_none());
+        if self.ids.len() + ids.len() > self.ids.capacity() {
+            self.ids.reserve_exact(ids.len().max(self.ids.len() / 8));
+        }
         for id in ids {
             *self.nodes.entry(id) = self.ids.len() as Node;
             self.ids.push(id);
