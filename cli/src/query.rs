@@ -77,6 +77,10 @@ impl Queries {
         Ok(Self { texts: texts.collect::<Result<_, Failure>>()?, format })
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.texts.is_empty()
+    }
+
     fn parse(&self, store: &Store) -> impl Iterator<Item = foldlog::Result<Query>> {
         self.texts.iter().map(|(name, text)| {
             let query = store.parse_query(name, text)?;

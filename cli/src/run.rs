@@ -38,13 +38,15 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     // Whatever can be refused is refused before the long work.
     let files =
         arguments.output.iter().map(|output| OutputFile::create(&output.path)).collect::<Result<_, _>>()?;
-    let open_report =
+    let writable =
         |path: &Path| AtomicFile::create(path).map_err(|cause| Failure::OutputFile(path.to_owned(), cause));
-    let report_file = arguments.report.as_deref().map(open_report).transpose()?;
+    let report_file = arguments.report.as_deref().map(writable).transpose()?;
     let queries = Queries::read(&arguments.queries)?;
-    queries.check(&Store::new(arguments.store.options().threads(1))?, true)?;
+    if !queries.is_empty() {
+        queries.check(&Store::new(arguments.store.options().threads(1))?, true)?;
+    }
     if let Some(path) = &arguments.save {
-        AtomicFile::create(path).map_err(|cause| Failure::OutputFile(path.clone(), cause))?;
+        writable(path)?;
     }
     let is_measured = report_file.is_some() || !arguments.store.quiet;
 
