@@ -25,24 +25,26 @@
 //! # Ok::<(), foldlog::Error>(())
 //! ```
 
-mod budget;
 mod builtin;
-mod condition;
+mod database;
 mod dependencies;
 mod error;
-mod eval;
+mod expr;
+mod fixpoint;
 mod io;
+mod ir;
+mod join;
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
 pub mod kernels;
-mod limits;
+mod maxima;
 #[cfg(feature = "numa")]
 mod numa;
 mod plan;
 mod program;
 mod proof;
-mod query;
 mod rulesets;
+mod sparql;
 mod store;
 mod syntax;
 mod terms;
@@ -56,8 +58,8 @@ pub use io::read::{Encoding, Separator};
 pub use io::write::{AtomicFile, OutputFile, Written};
 pub use plan::{Mode, Scheme};
 pub use proof::{CitedRule, Proof, ProofFormat, ProofStep, StepKind};
-pub use query::{Answered, Cancellation, Query, QueryForm, QueryOptions, ResultFormat};
 pub use rulesets::Ruleset;
+pub use sparql::{Answered, Cancellation, Query, QueryForm, QueryOptions, ResultFormat};
 pub use store::{
     Changes, Contradiction, Contradictions, Facts, Options, Parallelism, Predicate, PredicateStatistics,
     Progress, Statistics, Store, Update, WriteOptions,

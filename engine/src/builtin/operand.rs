@@ -2,7 +2,7 @@ use oxrdf::Literal;
 
 use super::Number;
 use crate::Term;
-use crate::limits::MAX_TERM_BYTES;
+use crate::maxima::MAX_TERM_BYTES;
 use crate::terms::vocabulary::{XSD, XSD_BOOLEAN};
 use crate::terms::{borrow, own};
 

@@ -7,7 +7,7 @@ use sha2::Digest;
 use super::Operand;
 use super::matcher::{Matcher, replace};
 use crate::Term;
-use crate::limits::MAX_TERM_BYTES;
+use crate::maxima::MAX_TERM_BYTES;
 
 /// The text and the language of a string.
 pub(super) fn string(term: Term<'_>) -> Option<(&str, Option<&str>)> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Rewrite, TableId, ViewId};
-use crate::condition::Aggregation;
+use crate::expr::Aggregation;
 use crate::program::{Body, HasArguments, Rule};
 use crate::syntax::Argument;
 

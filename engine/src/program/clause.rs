@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Body, Origin, Pattern, Visibility};
-use crate::condition::{Aggregation, Condition};
+use crate::expr::{Aggregation, Condition};
 use crate::syntax::{self, Argument, Variable};
 use crate::terms::Id;
 

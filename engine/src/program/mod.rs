@@ -8,7 +8,6 @@
 //! class or a graph belongs. The planner sees only [`Rule`]s, which have neither, and which are
 //! stratified by their predicates alone. [`doubt`] takes back the instances whose reason has gone.
 
-mod body;
 mod catalog;
 mod clause;
 mod doubt;
@@ -24,7 +23,6 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-pub(crate) use self::body::{Body, HasArguments, variables};
 pub(crate) use self::catalog::{Catalog, Name, PredicateId};
 pub(crate) use self::clause::{Aggregate, Clause};
 pub(crate) use self::instantiate::Match;
@@ -33,6 +31,7 @@ pub(crate) use self::layers::Cycle;
 use self::lower::Definition;
 pub(crate) use self::pattern::{Pattern, Visibility};
 pub(crate) use self::rule::{Atom, Kind, Origin, Rule};
+pub(crate) use crate::ir::{Body, HasArguments, variables};
 use crate::terms::Id;
 pub(crate) use crate::terms::UNIT;
 

@@ -7,7 +7,7 @@ use super::meter::Stop;
 use super::near::shortlist;
 use super::rules::Rule;
 use crate::Result;
-use crate::condition::Fold;
+use crate::expr::Fold;
 use crate::terms::Id;
 
 const MATCHES_SHOWN: usize = 5;

@@ -12,7 +12,7 @@ use super::meter::{Flow, Stop, is_finished};
 use super::rules::{Part, Test};
 use super::tables::Tables;
 use crate::Result;
-use crate::limits::descend;
+use crate::maxima::descend;
 use crate::program::{HasArguments, Pattern};
 use crate::syntax::Variable;
 use crate::terms::Id;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use crate::budget::Budget;
+use crate::database::Limits;
 use crate::{Error, Result};
 
 const WORK_BETWEEN_CHECKS: u64 = 4096;
@@ -33,13 +33,13 @@ pub(super) fn is_finished(flow: Flow) -> Result<bool> {
 /// A unit of work is about one lookup in a table. The search goes by work and never by the clock, so a busy
 /// machine finds the same proof as an idle one.
 pub(super) struct Meter<'a> {
-    budget: &'a Budget,
+    budget: &'a Limits,
     work: Cell<u64>,
     next_check: Cell<u64>,
 }
 
 impl<'a> Meter<'a> {
-    pub(super) fn new(budget: &'a Budget) -> Self {
+    pub(super) fn new(budget: &'a Limits) -> Self {
         Self { budget, work: Cell::new(0), next_check: Cell::new(0) }
     }
 

@@ -46,9 +46,9 @@ use self::spelling::Speller;
 pub use self::steps::{CitedRule, Proof, ProofStep, StepKind};
 use self::tables::Tables;
 pub use self::write::ProofFormat;
-use crate::budget::Budget;
+use crate::database::Limits;
 use crate::program::Program;
-use crate::query::Snapshot;
+use crate::sparql::Snapshot;
 use crate::{Error, ErrorKind, Result};
 
 /// A proof of `fact`, or else what each rule lacks for it.
@@ -56,7 +56,7 @@ pub(crate) fn explain(
     fact: &Fact,
     program: &Program,
     store: Snapshot<'_>,
-    budget: &Budget,
+    budget: &Limits,
     effort: Effort,
 ) -> Result<Proof> {
     let start = Instant::now();

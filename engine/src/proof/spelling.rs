@@ -4,7 +4,7 @@ use super::fact::{ANY, Fact, narrow, value};
 use super::rules::{Part, Rule, Rules, Test};
 use crate::Term;
 use crate::program::{HasArguments, Name, Origin, Pattern};
-use crate::query::Snapshot;
+use crate::sparql::Snapshot;
 use crate::syntax::Argument;
 use crate::terms::Id;
 

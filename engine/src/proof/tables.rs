@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 
 use super::fact::{ANY, Terms};
 use super::meter::{Flow, Meter};
-use crate::budget::Budget;
+use crate::database::Limits;
 use crate::plan::Role;
 use crate::program::{Name, PredicateId, UNIT};
-use crate::query::Snapshot;
+use crate::sparql::Snapshot;
 use crate::terms::Id;
 
 /// A table of three or more columns is scanned this often for a set of columns, and then indexed by them.
@@ -29,7 +29,7 @@ pub(super) struct Tables<'a> {
 }
 
 impl<'a> Tables<'a> {
-    pub(super) fn new(store: Snapshot<'a>, budget: &'a Budget) -> Self {
+    pub(super) fn new(store: Snapshot<'a>, budget: &'a Limits) -> Self {
         let given =
             |(table, role): (usize, &Role)| matches!(role, Role::Given(_)).then(|| (role.predicate(), table));
         let given_tables = store.roles.iter().enumerate().filter_map(given).collect();

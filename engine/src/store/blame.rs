@@ -1,7 +1,7 @@
 //! Errors that name a rule.
 
 use super::Store;
-use crate::eval::Stop;
+use crate::fixpoint::Stop;
 use crate::program::{Cycle, Kind, Name, PredicateId, Rule};
 use crate::{Error, ErrorKind};
 

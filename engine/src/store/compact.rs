@@ -7,7 +7,7 @@ use foldlog_schemes::Damage;
 
 use super::Store;
 use super::replay::as_damage;
-use crate::budget::Budget;
+use crate::database::Limits;
 use crate::io::saved::manifest::Step;
 use crate::program::{Clause, Program};
 
@@ -33,7 +33,7 @@ impl Store {
             && self.steps.len() < steps.len();
         if is_shorter {
             self.program.succeed(&program);
-            self.reason(&Budget::unlimited()).expect("these facts were derived before");
+            self.reason(&Limits::unlimited()).expect("these facts were derived before");
         } else {
             (self.program, self.steps) = (program, steps);
         }

@@ -6,7 +6,7 @@ use foldhash::HashSet;
 use foldlog_schemes::Domain;
 
 use super::Store;
-use crate::eval::join::{Action, AtomSize, choose_order};
+use crate::join::{Action, AtomSize, choose_order};
 use crate::plan::{Claim, JoinRule, Placement, Reason, Role, Task, TaskKey, ViewAtom, ViewId, Work};
 use crate::program::{Atom, Body, Origin, PredicateId, Rule};
 use crate::rulesets::is_ruleset;

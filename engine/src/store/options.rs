@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use foldlog_schemes::Cutoffs;
 
-use crate::budget::Budget;
-use crate::eval::Upkeep;
+use crate::database::Limits;
+use crate::fixpoint::Upkeep;
 use crate::io::read::{Dialect, Encoding, ReadOptions, Separator, decode_text};
 use crate::{Mode, Result};
 
@@ -161,8 +161,8 @@ impl Options {
         }
     }
 
-    pub(super) fn budget(&self, start: Instant) -> Budget {
-        Budget::new(start, self.timeout, self.memory_limit)
+    pub(super) fn budget(&self, start: Instant) -> Limits {
+        Limits::new(start, self.timeout, self.memory_limit)
     }
 
     pub(super) fn report(&self, progress: Progress) {

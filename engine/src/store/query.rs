@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use foldlog_schemes::Workers;
 
 use super::Store;
-use crate::query::Snapshot;
+use crate::sparql::Snapshot;
 use crate::syntax::Source;
 use crate::{Answered, Query, QueryOptions, Result, Term};
 

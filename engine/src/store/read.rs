@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::Store;
 use super::predicate::{Predicate, Target};
-use crate::eval::Cursor;
+use crate::fixpoint::Cursor;
 use crate::io::write::FactSource;
 use crate::plan::ViewId;
 use crate::program::{Name, PredicateId};

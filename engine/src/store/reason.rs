@@ -8,11 +8,11 @@ use foldhash::HashMap;
 
 use super::{Progress, Store};
 use crate::Result;
-use crate::budget::Budget;
-use crate::eval::{Evaluator, Round, Stop};
+use crate::database::Limits;
+use crate::fixpoint::{Evaluator, Round, Stop};
 use crate::io::saved::manifest::Step;
 use crate::program::{Cycle, PredicateId, Program};
-use crate::query::QueryCache;
+use crate::sparql::QueryCache;
 use crate::terms::{Dictionary, Id};
 
 enum Failure {
@@ -25,7 +25,7 @@ struct Reasoning<'a> {
     evaluator: &'a mut Evaluator,
     steps: &'a mut Vec<Step>,
     dictionary: &'a Dictionary,
-    budget: &'a Budget,
+    budget: &'a Limits,
     report: &'a (dyn Fn(Round) + Sync),
 }
 
@@ -88,7 +88,7 @@ impl Store {
     }
 
     /// After an error, the store must [start over](Self::start_over).
-    pub(super) fn reason(&mut self, budget: &Budget) -> Result<()> {
+    pub(super) fn reason(&mut self, budget: &Limits) -> Result<()> {
         self.query_cache = QueryCache::default();
         let Self { options, dictionary, program, evaluator, steps, .. } = self;
         let report = &|Round { stratum, strata, number }| {

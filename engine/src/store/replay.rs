@@ -5,7 +5,7 @@ use foldlog_schemes::Damage;
 use super::Store;
 use super::saved::name_of;
 use crate::io::saved::manifest::{Declaration, Load, Step};
-use crate::limits::MAX_ARITY;
+use crate::maxima::MAX_ARITY;
 use crate::program::{Cycle, Match, Name, Program};
 use crate::terms::Id;
 use crate::terms::vocabulary::RDF_TYPE;

@@ -7,8 +7,8 @@ use foldlog_schemes::Batch;
 
 use super::Store;
 use super::stage::Staged;
-use crate::budget::Budget;
-use crate::eval::GivenUndo;
+use crate::database::Limits;
+use crate::fixpoint::GivenUndo;
 use crate::io::saved::manifest::Step;
 use crate::program::{Name, PredicateId};
 use crate::{Error, ErrorKind, Input, Result};
@@ -144,7 +144,7 @@ impl Store {
         &mut self,
         removals: Option<Staged>,
         additions: Option<Staged>,
-        budget: &Budget,
+        budget: &Limits,
     ) -> Result<Changes> {
         let (steps, was_finished) = (self.steps.len(), self.evaluator.is_finished(&self.program));
         let (notes, warnings) = (self.notes.len(), self.warnings.len());
@@ -166,7 +166,7 @@ impl Store {
             self.notes.truncate(notes);
             self.warnings.truncate(warnings);
             if was_finished {
-                self.reason(&Budget::unlimited()).expect("these facts were derived before");
+                self.reason(&Limits::unlimited()).expect("these facts were derived before");
             } else {
                 // What was only loaded may be the cause. The step's own error is the one to report.
                 _ = self.materialise();
@@ -181,7 +181,7 @@ impl Store {
         &mut self,
         removals: Option<Staged>,
         additions: Option<Staged>,
-        budget: &Budget,
+        budget: &Limits,
         is_touched: &mut bool,
     ) -> Result<Changes> {
         let mut changes = Changes::default();

@@ -6,8 +6,8 @@ use super::calls::{nearest, wrong_count};
 use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use super::parser::Parser;
-use crate::condition::{Aggregation, Fold};
 use crate::error::{ErrorKind, Result};
+use crate::expr::{Aggregation, Fold};
 
 const EXAMPLE: &str = "AGGREGATE(p(?g, ?v) ON ?g BIND SUM(?v) AS ?s)";
 

@@ -10,7 +10,7 @@ use super::mistakes::quote;
 use super::parser::Parser;
 use super::{Argument, Atom};
 use crate::error::{ErrorKind, Result};
-use crate::limits::{MAX_ARITY, MAX_TERM_BYTES};
+use crate::maxima::{MAX_ARITY, MAX_TERM_BYTES};
 use crate::terms::vocabulary::{RDF_TYPE, XSD_BOOLEAN, XSD_DECIMAL, XSD_DOUBLE, XSD_INTEGER};
 use crate::terms::{Id, Term};
 

@@ -3,9 +3,9 @@
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::{Aggregate, Argument, Atom, Negation};
-use crate::condition::{Condition, Expression, Function};
 use crate::error::{ErrorKind, Result};
-use crate::limits::MAX_BODY_LENGTH;
+use crate::expr::{Condition, Expression, Function};
+use crate::maxima::MAX_BODY_LENGTH;
 
 const NAME_IT: &str = "give the inner part a rule of its own, and use its head here";
 

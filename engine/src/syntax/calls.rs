@@ -11,8 +11,8 @@ use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use super::parser::Parser;
 use crate::builtin::check_pattern;
-use crate::condition::{Expression, Fold, Function};
 use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Expression, Fold, Function};
 
 /// Functions that give another value each time, and what to do instead.
 const VOLATILE: [(&str, &str); 5] = [

@@ -3,9 +3,9 @@
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use crate::builtin::Arithmetic;
-use crate::condition::Expression;
 use crate::error::{ErrorKind, Result};
-use crate::limits::{MAX_NESTING, descend};
+use crate::expr::Expression;
+use crate::maxima::{MAX_NESTING, descend};
 
 impl<'a> Parser<'a, '_> {
     pub(super) fn expression(&mut self, depth: usize) -> Result<Expression> {

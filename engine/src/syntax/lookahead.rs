@@ -3,7 +3,7 @@
 use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use crate::builtin::Arithmetic;
-use crate::condition::{Comparison, Function};
+use crate::expr::{Comparison, Function};
 
 impl<'a> Cursor<'a> {
     pub(super) fn eat_keyword(&mut self, keyword: &str) -> bool {

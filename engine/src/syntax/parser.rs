@@ -9,7 +9,7 @@ use super::scopes::Variables;
 use super::source::{Position, count_line_ends};
 use super::{Atom, Prefixes, Rule, Source, Statement};
 use crate::error::{ErrorKind, Result};
-use crate::limits::MAX_HEAD_LENGTH;
+use crate::maxima::MAX_HEAD_LENGTH;
 use crate::terms::{Id, Term};
 
 /// Gives `visit` each fact and rule of `source` as soon as it is read, up to the first error.

@@ -4,8 +4,8 @@ use super::lexer::Token;
 use super::mistakes::quote;
 use super::parser::Parser;
 use super::{Aggregate, Argument, Atom, Negation, Rule, Variable};
-use crate::condition::Condition;
 use crate::error::{ErrorKind, Result};
+use crate::expr::Condition;
 
 /// By variable, whether it has a value.
 #[derive(Clone)]

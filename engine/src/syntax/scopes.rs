@@ -4,7 +4,7 @@ use super::Variable;
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use crate::error::{ErrorKind, Result};
-use crate::limits::MAX_VARIABLES;
+use crate::maxima::MAX_VARIABLES;
 
 #[derive(Default)]
 pub(super) struct Variables<'a> {

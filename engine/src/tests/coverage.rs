@@ -6,7 +6,7 @@ use super::generate::{self, Profile};
 use super::model::Call;
 use super::properties::{DEFAULT_SEEDS, settings};
 use super::replay::{Setting, perform};
-use crate::eval::Upkeep;
+use crate::fixpoint::Upkeep;
 use crate::plan::{Reason, Rewrite, Role, TaskKey, Work};
 use crate::program::Kind;
 use crate::{Scheme, Store};

@@ -9,7 +9,7 @@ use super::generate::{self, Profile};
 use super::replay::{Setting, check};
 use super::shrink::shrink;
 use crate::Mode;
-use crate::eval::Upkeep;
+use crate::fixpoint::Upkeep;
 
 pub(super) const DEFAULT_SEEDS: u64 = 400;
 

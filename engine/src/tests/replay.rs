@@ -13,7 +13,7 @@ use super::compare::{Expected, Outcome, RESERVED, check_store, read_all, same};
 use super::model::{Call, Case, Fact, NAMESPACE, Rule, Statements, Step};
 use super::naive::{self, Facts};
 use super::verdict::{Verdict, judge};
-use crate::eval::Upkeep;
+use crate::fixpoint::Upkeep;
 use crate::{Changes, ErrorKind, Format, Input, Mode, Options, Result, Store, Update};
 
 #[derive(Clone, Copy, Debug)]

@@ -9,7 +9,7 @@ use memchr::{memchr, memchr_iter, memchr2, memrchr2};
 
 use super::line_ends::LineEnd;
 use super::stream::{Stream, unreadable};
-use crate::limits::MAX_ROW_BYTES;
+use crate::maxima::MAX_ROW_BYTES;
 use crate::{Error, ErrorKind, Location, Result};
 
 /// A longer line is left out of an error.

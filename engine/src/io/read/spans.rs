@@ -15,7 +15,7 @@ use super::decode;
 use super::sources::Source;
 use super::stream::unreadable;
 use crate::Result;
-use crate::limits::MAX_ROW_BYTES;
+use crate::maxima::MAX_ROW_BYTES;
 
 /// What is read beyond a span at first, for the end of its last line.
 const OVERHANG_BYTES: usize = 1024;

@@ -3,7 +3,7 @@ use std::path::Path;
 use foldlog_schemes::{Damage, ImageReader};
 
 use super::{name_of, roles};
-use crate::eval::Evaluator;
+use crate::fixpoint::Evaluator;
 use crate::io::saved::StoreReader;
 use crate::io::saved::manifest::{Derived, Image, Manifest, Step};
 use crate::plan::{PLANNER_VERSION, Role};

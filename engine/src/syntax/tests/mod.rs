@@ -8,8 +8,8 @@ mod refused;
 use std::collections::BTreeSet;
 
 use super::{Aggregate, Argument, Atom, Negation, Prefixes, Source, Statement, parse};
-use crate::condition::Condition;
 use crate::error::Result;
+use crate::expr::Condition;
 use crate::terms::{Id, Term};
 
 /// The statements of `text`, and the N-Triples form of each id in them.

@@ -1,6 +1,6 @@
 use super::normalise;
 use crate::error::{Error, ErrorKind};
-use crate::limits::{
+use crate::maxima::{
     MAX_ARITY, MAX_BODY_LENGTH, MAX_HEAD_LENGTH, MAX_NESTING, MAX_TERM_BYTES, MAX_VARIABLES,
 };
 

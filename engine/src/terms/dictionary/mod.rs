@@ -23,7 +23,7 @@ use self::arena::Arena;
 pub(crate) use self::batch::TermBatch;
 use self::record::Parts;
 use super::{Id, Term};
-use crate::limits::MAX_TERM_BYTES;
+use crate::maxima::MAX_TERM_BYTES;
 use crate::{Error, ErrorKind, Result};
 
 /// Set in place of an id while a batch is adding the term. See [`Dictionary::intern_batch`].

@@ -12,7 +12,7 @@ use crate::io::read::chunks::Chunker;
 use crate::io::read::line_ends::LineEnd;
 use crate::io::read::sources::Source;
 use crate::io::read::{LoadedTable, Remarks};
-use crate::limits::MAX_ARITY;
+use crate::maxima::MAX_ARITY;
 use crate::terms::UNIT;
 use crate::terms::{Dictionary, Id};
 use crate::{Error, ErrorKind, Format, Location, Result, Term};

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::io::read::Remarks;
 use crate::io::read::chunks::{Chunker, Fault, whole_lines};
 use crate::io::read::sources::Source;
-use crate::limits::MAX_ROW_BYTES;
+use crate::maxima::MAX_ROW_BYTES;
 
 const SAMPLE_BYTES: usize = 64 << 10;
 

@@ -1,0 +1,247 @@
+//! Evaluates an expression on one match. Nothing is added to the dictionary.
+
+use oxiri::Iri;
+use smallvec::SmallVec;
+use spargebra::algebra::Function as Sparql;
+
+use super::extreme::{End, rank};
+use super::outcome::Outcome;
+use super::{Argument, Comparison, Expression, Fault, Function};
+use crate::builtin::{self, Arithmetic, Number, Operand};
+use crate::maxima::{MAX_TERM_BYTES, descend};
+use crate::terms::skolem::Label;
+use crate::terms::value::Value;
+use crate::terms::vocabulary::XSD_DECIMAL;
+use crate::terms::{Dictionary, Id, Term, own};
+use crate::{Error, ErrorKind};
+
+type Result<T> = std::result::Result<T, Fault>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Match<'a> {
+    pub(super) bindings: &'a [Id],
+    pub(super) dictionary: &'a Dictionary,
+}
+
+impl<'a> Match<'a> {
+    #[inline]
+    pub(super) fn id(self, argument: Argument) -> Id {
+        match argument {
+            Argument::Variable(variable) => self.bindings[variable as usize],
+            Argument::Constant(id) => id,
+        }
+    }
+
+    pub(super) fn stored(self, argument: Argument) -> Outcome<'a> {
+        Outcome::Stored(self.id(argument))
+    }
+
+    /// The effective boolean value.
+    #[inline]
+    pub(super) fn truth(self, expression: &Expression) -> Result<bool> {
+        if let Expression::Compare(comparison, pair) = expression
+            && let [Expression::Term(left), Expression::Term(right)] = **pair
+        {
+            return defined(
+                comparison.evaluate(self.id(left), self.id(right), &|id| self.dictionary.term(id)),
+            );
+        }
+        self.truth_of_compound(expression)
+    }
+
+    fn truth_of_compound(self, expression: &Expression) -> Result<bool> {
+        match expression {
+            Expression::Compare(comparison, pair) => {
+                self.compare(&self.evaluate(&pair[0])?, *comparison, &pair[1])
+            }
+            Expression::Not(inner) => self.truth(inner).map(|truth| !truth),
+            Expression::All(parts) => settle(false, parts.iter().map(|part| self.truth(part))),
+            Expression::Any(parts) => settle(true, parts.iter().map(|part| self.truth(part))),
+            Expression::In(_, list) if list.is_empty() => Ok(false),
+            Expression::In(needle, list) => {
+                let needle = self.evaluate(needle)?;
+                settle(true, list.iter().map(|other| self.compare(&needle, Comparison::Equal, other)))
+            }
+            _ => {
+                defined(self.evaluate(expression)?.with_term(self.dictionary, |term| Value::of(term).truth()))
+            }
+        }
+    }
+
+    fn compare(self, left: &Outcome<'_>, comparison: Comparison, right: &Expression) -> Result<bool> {
+        let (right, dictionary) = (self.evaluate(right)?, self.dictionary);
+        if let (Outcome::Stored(left), Outcome::Stored(right)) = (left, &right) {
+            return defined(comparison.evaluate(*left, *right, &|id| dictionary.term(id)));
+        }
+        match (left.number(dictionary), right.number(dictionary)) {
+            (Some(Number::Integer(left)), Some(Number::Integer(right))) => {
+                Ok(comparison.accepts(left.cmp(&right)))
+            }
+            _ => defined(left.with_term(dictionary, |left| {
+                right.with_term(dictionary, |right| comparison.evaluate_on_terms(left, right))
+            })),
+        }
+    }
+
+    #[inline]
+    pub(super) fn evaluate(self, expression: &Expression) -> Result<Outcome<'a>> {
+        match expression {
+            Expression::Term(argument) => Ok(self.stored(*argument)),
+            _ => descend(|| self.evaluate_compound(expression)),
+        }
+    }
+
+    fn evaluate_compound(self, expression: &Expression) -> Result<Outcome<'a>> {
+        match expression {
+            Expression::Term(argument) => Ok(self.stored(*argument)),
+            Expression::Calculate(first, steps) => {
+                steps.iter().try_fold(self.evaluate(first)?, |left, (operator, right)| {
+                    defined(self.calculate(left, *operator, self.evaluate(right)?))
+                })
+            }
+            Expression::Signed { is_negated, inner } => {
+                let inner = self.evaluate(inner)?;
+                defined(match inner.number(self.dictionary) {
+                    Some(number) => {
+                        if *is_negated { number.negated() } else { Some(number) }.map(Outcome::Number)
+                    }
+                    None => inner
+                        .with_term(self.dictionary, |term| builtin::sign(*is_negated, term))
+                        .map(Outcome::Other),
+                })
+            }
+            Expression::Call(function, arguments) => self.call(function, arguments),
+            Expression::Compare(..)
+            | Expression::Not(_)
+            | Expression::All(_)
+            | Expression::Any(_)
+            | Expression::In(..) => self.truth(expression).map(boolean),
+        }
+    }
+
+    fn calculate(self, left: Outcome<'a>, operator: Arithmetic, right: Outcome<'a>) -> Option<Outcome<'a>> {
+        if let Some((left, right)) = left.number(self.dictionary).zip(right.number(self.dictionary)) {
+            return left.apply(operator, right).map(Outcome::Number);
+        }
+        let (left, right) = (left.into_operand(self.dictionary), right.into_operand(self.dictionary));
+        builtin::calculate(operator, left.term(), right.term()).map(Outcome::Other)
+    }
+
+    fn operand(self, expression: &Expression) -> Result<Operand<'a>> {
+        Ok(self.evaluate(expression)?.into_operand(self.dictionary))
+    }
+
+    fn call(self, function: &Function, arguments: &[Expression]) -> Result<Outcome<'a>> {
+        let mut outcomes = arguments.iter().map(|argument| self.evaluate(argument));
+        let operands =
+            || arguments.iter().map(|argument| self.operand(argument)).collect::<Result<SmallVec<[_; 4]>>>();
+        let result = match function {
+            Function::If => return self.evaluate(&arguments[if self.truth(&arguments[0])? { 1 } else { 2 }]),
+            Function::Coalesce => {
+                return defined(outcomes.find(|outcome| !matches!(outcome, Err(Fault::Undefined))))?;
+            }
+            // A condition runs only once its variables are bound.
+            Function::Bound => return Ok(boolean(true)),
+            Function::SameTerm => {
+                return Ok(boolean(
+                    self.evaluate(&arguments[0])?
+                        .is_same_term(self.evaluate(&arguments[1])?, self.dictionary),
+                ));
+            }
+            Function::Least => return self.extreme(End::Least, arguments),
+            Function::Greatest => return self.extreme(End::Greatest, arguments),
+            Function::Maths(maths) => {
+                let mut numbers = [0.0; 2];
+                for (number, outcome) in numbers.iter_mut().zip(outcomes) {
+                    *number = defined(outcome?.number(self.dictionary))?.to_double();
+                }
+                return Ok(Outcome::Number(Number::Double(maths.apply(numbers))));
+            }
+            Function::Skolem => Some(Operand::copy(Term::Blank(self.skolem_label(outcomes)?.as_str()))),
+            Function::Concat => {
+                let mut fault = Fault::Undefined;
+                let parts =
+                    arguments.iter().map(|part| self.operand(part).map_err(|found| fault = found).ok());
+                Some(builtin::concatenate(parts).ok_or(fault)?)
+            }
+            Function::Iri(base) => resolve(base.as_deref(), self.operand(&arguments[0])?),
+            Function::Matching(function, matcher) => builtin::call(function, &operands()?, Some(matcher)),
+            Function::Sparql(function) => match builtin::on_number(function) {
+                Some(apply) => {
+                    let number = self.evaluate(&arguments[0])?.number(self.dictionary);
+                    return defined(number.and_then(apply).map(Outcome::Number));
+                }
+                None => builtin::call(function, &operands()?, None),
+            },
+        };
+        let result = defined(result)?;
+        match result.term() {
+            _ if result.is_too_long() => Err(too_long()),
+            // A cast is spelled as arithmetic is. Only `STRDT` chooses a spelling of its own.
+            decimal @ Term::Typed(_, XSD_DECIMAL) if *function != Function::Sparql(Sparql::StrDt) => {
+                defined(Number::of(decimal).map(Outcome::Number))
+            }
+            _ => Ok(Outcome::Other(result)),
+        }
+    }
+
+    fn extreme(self, end: End, arguments: &[Expression]) -> Result<Outcome<'a>> {
+        arguments[1..].iter().try_fold(self.evaluate(&arguments[0])?, |best, other| {
+            let other = self.evaluate(other)?;
+            Ok(if rank(&other, &best, self.dictionary) == end.ordering() { other } else { best })
+        })
+    }
+
+    pub(super) fn skolem_label(self, terms: impl Iterator<Item = Result<Outcome<'a>>>) -> Result<Label> {
+        let mut label = Label::new();
+        for term in terms {
+            term?.with_term(self.dictionary, |term| label.push(term));
+            if label.as_str().len() > MAX_TERM_BYTES {
+                return Err(too_long());
+            }
+        }
+        Ok(label)
+    }
+}
+
+#[inline]
+pub(super) fn defined<T>(value: Option<T>) -> Result<T> {
+    match value {
+        Some(value) => Ok(value),
+        None => Err(Fault::Undefined),
+    }
+}
+
+fn boolean(truth: bool) -> Outcome<'static> {
+    Outcome::Other(Operand::boolean(truth))
+}
+
+/// One `decisive` part settles the whole, even if another is an error.
+fn settle(decisive: bool, parts: impl Iterator<Item = Result<bool>>) -> Result<bool> {
+    let mut otherwise = Ok(!decisive);
+    for part in parts {
+        match part {
+            Ok(truth) if truth != decisive => {}
+            Err(Fault::Undefined) => otherwise = part,
+            _ => return part,
+        }
+    }
+    otherwise
+}
+
+/// An absolute IRI is kept as written, as it is in the text of a rule.
+fn resolve<'a>(base: Option<&Iri<String>>, reference: Operand<'a>) -> Option<Operand<'a>> {
+    let iri = match reference.term() {
+        Term::Iri(_) => return Some(reference),
+        Term::String(text) if Iri::parse(text).is_ok() => own(Term::Iri(text)),
+        Term::String(text) => own(Term::Iri(base?.resolve(text).ok()?.as_str())),
+        _ => return None,
+    };
+    Some(Operand::Owned(iri))
+}
+
+#[cold]
+fn too_long() -> Fault {
+    let message = format!("a computed term is longer than the limit of {MAX_TERM_BYTES} bytes");
+    Fault::Limit(Error::new(ErrorKind::Limit, message))
+}

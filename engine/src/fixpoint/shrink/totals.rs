@@ -1,0 +1,172 @@
+//! Corrects an aggregate for the few matches that came and went, so that a large group is not read again.
+//!
+//! A match has come if it holds, and has a fact that its view never had. It has gone if it has a lost
+//! fact and no such new one, and does not hold.
+
+use foldhash::{HashMap, HashSet};
+use foldlog_schemes::{Batch, Domain, Member, Table, Union};
+
+use super::side::Trigger;
+use crate::expr::{Aggregation, Tally};
+use crate::fixpoint::apply::Activation;
+use crate::fixpoint::{Evaluator, Stop};
+use crate::join::Context;
+use crate::plan::{JoinRule, Task};
+use crate::syntax::{Argument, Variable};
+use crate::terms::{Dictionary, Id};
+
+/// A match costs about this many times more here than in a join.
+const DEARNESS: u64 = 16;
+const MOST_VARIABLES: usize = 16;
+
+/// Each has a value for each variable of a rule, by its number.
+pub(super) type Matches = HashSet<Vec<Id>>;
+
+/// The variables of a match, each once.
+fn match_variables(rule: &JoinRule) -> Vec<Variable> {
+    let mut variables: Vec<_> = rule.body.own_variables().collect();
+    variables.sort_unstable();
+    variables.dedup();
+    variables
+}
+
+fn values(arguments: &[Argument], bindings: &[Id]) -> Vec<Id> {
+    let value = |argument: &Argument| match *argument {
+        Argument::Constant(id) => id,
+        Argument::Variable(variable) => bindings[variable as usize],
+    };
+    arguments.iter().map(value).collect()
+}
+
+/// By group: the results over `matches`. None if one of them has no value.
+fn results<'a>(
+    rule: &JoinRule,
+    matches: impl Iterator<Item = &'a Vec<Id>>,
+    dictionary: &Dictionary,
+) -> Option<HashMap<Vec<Id>, Vec<Id>>> {
+    let (aggregations, mut groups) = (&rule.aggregations, HashMap::<Vec<Id>, Vec<Tally>>::default());
+    for bindings in matches {
+        let tallies = groups.entry(values(rule.group(), bindings));
+        let tallies = tallies.or_insert_with(|| aggregations.iter().map(Aggregation::start).collect());
+        for (aggregation, tally) in aggregations.iter().zip(tallies) {
+            aggregation.add(tally, bindings, 1, dictionary).ok()?;
+        }
+    }
+    let finished = groups.into_iter().map(|(group, tallies)| {
+        let results =
+            aggregations.iter().zip(tallies).map(|(each, tally)| each.finish(tally, dictionary).ok()?);
+        Some((group, results.collect::<Option<_>>()?))
+    });
+    finished.collect()
+}
+
+impl Evaluator {
+    /// The rule of `task`, if it is an aggregate that has run, and whose matches can be followed.
+    fn adjustable(&self, task: usize) -> Option<&JoinRule> {
+        let (is_fresh, task) = (self.is_fresh[task], &self.plan.tasks[task]);
+        let rule = task.rule().filter(|rule| rule.aggregates() && !is_fresh)?;
+        // A closure does not know cheaply what it had before its Δ.
+        let mut members = task.inputs().flat_map(|view| self.plan.views[view].members());
+        let fits = rule.body.negations.is_empty()
+            && rule.aggregations.iter().all(Aggregation::is_adjustable)
+            && (1..=MOST_VARIABLES).contains(&match_variables(rule).len())
+            && members.all(|member| matches!(self.tables[member.table], Table::Plain(_)));
+        fits.then_some(rule)
+    }
+
+    fn holds(&self, view: &Union, domain: Domain, fact: &[Id]) -> bool {
+        view.members().iter().any(|&Member { table, inverted, .. }| {
+            let table = &self.tables[table];
+            if inverted { table.contains(domain, &[fact[1], fact[0]]) } else { table.contains(domain, fact) }
+        })
+    }
+
+    /// The matches of `task`, past and present, that have a fact of a trigger. None if they are too many.
+    fn matches_with(
+        &mut self,
+        task: usize,
+        triggers: &[Trigger],
+        context: Context<'_>,
+    ) -> Result<Option<Matches>, Stop> {
+        let Some(rule) = self.adjustable(task) else { return Ok(None) };
+        let (variables, mut bindings) = (match_variables(rule), vec![0; rule.variables]);
+        let head: Vec<_> = variables.iter().copied().map(Argument::Variable).collect();
+        let joins = triggers.iter().map(|trigger| ((), self.ever_matched(rule, trigger, head.clone())));
+        let ordered = self.order(joins.collect());
+        if ordered.work > self.allowance(&[self.plan.tasks[task].target], 0) / DEARNESS {
+            return Ok(None);
+        }
+        let mut matches = Matches::default();
+        for batch in self.run_side(ordered, context)?.iter().flat_map(|found| &found.1) {
+            batch.for_each(|row| {
+                variables.iter().zip(row).for_each(|(&variable, &id)| bindings[variable as usize] = id);
+                matches.insert(bindings.clone());
+            });
+        }
+        Ok(Some(matches))
+    }
+
+    /// Notes the matches that have a new fact in the Δ of a `watcher`'s atom.
+    pub(super) fn note_new_matches(&mut self, watcher: Activation, context: Context<'_>) -> Result<(), Stop> {
+        let (Task { target, .. }, position) =
+            (&self.plan.tasks[watcher.task], watcher.delta_atom.unwrap_or(0));
+        let (target, Some(rule)) = (*target, self.adjustable(watcher.task)) else { return Ok(()) };
+        if matches!(self.shrinkage.new_matches.get(&target), Some(None)) {
+            return Ok(());
+        }
+        let atom = rule.body.atoms[position].clone();
+        let view = self.plan.views[atom.view].clone();
+        let ever = self.shrinkage.with_lost(&view);
+        let mut found =
+            self.matches_with(watcher.task, &[Trigger { position, view, domain: Domain::Delta }], context)?;
+        if let Some(found) = &mut found {
+            found.retain(|bindings| !self.holds(&ever, Domain::Old, &values(&atom.arguments, bindings)));
+        }
+        match (self.shrinkage.new_matches.entry(target).or_insert_with(|| Some(Matches::default())), found) {
+            (Some(known), Some(found)) => known.extend(found),
+            (known, _) => *known = None,
+        }
+        Ok(())
+    }
+
+    /// The rows that replace some of the `old` rows of the aggregate `task`.
+    pub(super) fn adjusted(
+        &mut self,
+        task: usize,
+        old: &[Batch],
+        context: Context<'_>,
+    ) -> Result<Vec<Vec<Id>>, Stop> {
+        let new = self.shrinkage.new_matches.remove(&self.plan.tasks[task].target);
+        let Some(new) = new.unwrap_or_else(|| Some(Matches::default())) else { return Ok(Vec::new()) };
+        let triggers = self.triggers(&self.plan.tasks[task], &self.shrinkage.lost, Domain::All);
+        let (Some(shaken), Some(rule)) =
+            (self.matches_with(task, &triggers, context)?, self.adjustable(task))
+        else {
+            return Ok(Vec::new());
+        };
+        let holds = |bindings: &&Vec<Id>| {
+            let mut atoms = rule.body.atoms.iter();
+            atoms.all(|atom| {
+                self.holds(&self.plan.views[atom.view], Domain::All, &values(&atom.arguments, bindings))
+            })
+        };
+        let gained = results(rule, new.iter().filter(holds), context.dictionary);
+        let lost = results(rule, shaken.difference(&new).filter(|found| !holds(found)), context.dictionary);
+        let Some((gained, lost)) = gained.zip(lost) else { return Ok(Vec::new()) };
+
+        let adjust = |row: &[Id]| {
+            let (group, totals) = row.split_at(rule.group().len());
+            let adjusted = rule.aggregations.iter().enumerate().map(|(at, aggregation)| {
+                let [gained, lost] =
+                    [&gained, &lost].map(|results| results.get(group).map(|results| results[at]));
+                aggregation.adjust(totals[at], gained, lost, context.dictionary)
+            });
+            group.iter().copied().map(Some).chain(adjusted).collect::<Option<Vec<Id>>>()
+        };
+        let mut rows = Vec::new();
+        old.iter().for_each(|batch| batch.for_each(|row| rows.extend(adjust(row))));
+        rows.sort_unstable();
+        rows.dedup();
+        Ok(rows)
+    }
+}
