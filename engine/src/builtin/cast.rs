@@ -3,19 +3,9 @@
 use super::temporal::{duration_literal, moment_literal};
 use super::{Number, Operand};
 use crate::Term;
+use crate::ir::DURATION_TYPES;
 use crate::terms::value::{Moment, Value, integer_range};
 use crate::terms::vocabulary::{XSD, XSD_DECIMAL};
-
-const NUMBERS: [&str; 3] = ["decimal", "float", "double"];
-const MOMENTS: [&str; 8] = ["dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"];
-const DURATIONS: [&str; 3] = ["duration", "yearMonthDuration", "dayTimeDuration"];
-
-pub(crate) fn is_cast(datatype: &str) -> bool {
-    datatype.strip_prefix(XSD).is_some_and(|name| {
-        let mut listed = NUMBERS.iter().chain(&MOMENTS).chain(&DURATIONS).chain(&["string", "boolean"]);
-        integer_range(name).is_some() || listed.any(|known| *known == name)
-    })
-}
 
 pub(super) fn cast(term: Term<'_>, datatype: &str) -> Option<Operand<'static>> {
     let name = datatype.strip_prefix(XSD)?;
@@ -31,7 +21,7 @@ pub(super) fn cast(term: Term<'_>, datatype: &str) -> Option<Operand<'static>> {
         Value::Boolean(truth) => to_number(Number::Integer(truth.into()), name),
         Value::Number(_) => to_number(Number::of(term)?, name),
         Value::Moment(moment) => to_moment(moment, name).map(moment_literal),
-        Value::Duration(length) if DURATIONS.contains(&name) => duration_literal(length, name),
+        Value::Duration(length) if DURATION_TYPES.contains(&name) => duration_literal(length, name),
         _ => None,
     }
 }

@@ -1,34 +1,12 @@
 //! The six comparison operators. They run in the innermost loop of a join, so IRIs, strings and
 //! plain integers are compared without building a [`Value`].
 
-use std::cmp::Ordering;
-
+use crate::ir::Comparison;
 use crate::terms::value::{Relation, Value};
 use crate::terms::vocabulary::XSD_INTEGER;
 use crate::terms::{Id, Term};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Comparison {
-    Equal,
-    NotEqual,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
-}
-
 impl Comparison {
-    pub(crate) fn symbol(self) -> &'static str {
-        match self {
-            Self::Equal => "=",
-            Self::NotEqual => "!=",
-            Self::Less => "<",
-            Self::LessOrEqual => "<=",
-            Self::Greater => ">",
-            Self::GreaterOrEqual => ">=",
-        }
-    }
-
     #[inline]
     pub(crate) fn evaluate<'d>(self, left: Id, right: Id, term: &impl Fn(Id) -> Term<'d>) -> Option<bool> {
         let same_term = left == right;
@@ -65,21 +43,6 @@ impl Comparison {
             Relation::Equal => self.is_equality().then_some(self == Self::Equal),
             Relation::Unequal => self.is_equality().then_some(self == Self::NotEqual),
             Relation::Unknown => None,
-        }
-    }
-
-    pub(crate) fn is_equality(self) -> bool {
-        matches!(self, Self::Equal | Self::NotEqual)
-    }
-
-    pub(crate) fn accepts(self, ordering: Ordering) -> bool {
-        match self {
-            Self::Equal => ordering.is_eq(),
-            Self::NotEqual => ordering.is_ne(),
-            Self::Less => ordering.is_lt(),
-            Self::LessOrEqual => ordering.is_le(),
-            Self::Greater => ordering.is_gt(),
-            Self::GreaterOrEqual => ordering.is_ge(),
         }
     }
 }

@@ -6,8 +6,9 @@ use spargebra::algebra::Function;
 
 use super::cast::cast;
 use super::strings::{self, compatible, string};
-use super::{Arithmetic, Matcher, Number, Operand, temporal};
+use super::{Number, Operand, temporal};
 use crate::Term;
+use crate::ir::{Arithmetic, Matcher};
 use crate::terms::value::Value;
 use crate::terms::vocabulary::XSD_STRING;
 

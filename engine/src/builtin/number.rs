@@ -4,23 +4,12 @@ use oxrdf::{Literal, NamedNodeRef};
 use oxsdatatypes::{Decimal, Double, Float};
 
 use crate::Term;
+use crate::ir::Arithmetic;
 use crate::terms::value::Value;
 use crate::terms::vocabulary::{XSD, XSD_INTEGER};
 
 /// A decimal is an integer number of these parts of one.
 pub(crate) const DECIMAL_UNIT: i128 = 10_i128.pow(18);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Arithmetic {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    /// The quotient as an integer, rounded towards zero.
-    IntegerDivide,
-    /// The remainder, which has the sign of the dividend.
-    Modulo,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Number {

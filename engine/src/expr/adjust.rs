@@ -1,17 +1,18 @@
 //! Corrects the result of an aggregation for the matches that came and went, without the others.
 
+use super::Environment;
 use super::extreme::rank;
 use super::outcome::Outcome;
-use super::{Aggregation, Fold};
-use crate::builtin::{Arithmetic, DECIMAL_UNIT, Number};
-use crate::terms::{Dictionary, Id};
+use crate::builtin::{DECIMAL_UNIT, Number};
+use crate::ir::{AggregateFunction, Aggregation, Arithmetic};
+use crate::terms::Id;
 
 impl Aggregation {
     /// Whether [`Self::adjust`] ever has an answer.
     pub(crate) fn is_adjustable(&self) -> bool {
-        match self.fold {
-            Fold::Count | Fold::Sum => !self.is_distinct,
-            fold => matches!(fold, Fold::Extreme(_)),
+        match self.function {
+            AggregateFunction::Count | AggregateFunction::Sum => !self.is_distinct,
+            function => matches!(function, AggregateFunction::Extreme(_)),
         }
     }
 
@@ -23,16 +24,16 @@ impl Aggregation {
         old: Id,
         gained: Option<Id>,
         lost: Option<Id>,
-        dictionary: &Dictionary,
+        environment: Environment<'_>,
     ) -> Option<Id> {
-        if let Fold::Extreme(end) = self.fold {
+        if let AggregateFunction::Extreme(end) = self.function {
             let wins =
-                |&new: &Id| rank(&Outcome::Stored(new), &Outcome::Stored(old), dictionary) == end.ordering();
+                |&new: &Id| rank(&Outcome::Stored(new), &Outcome::Stored(old), environment) == end.ordering();
             return gained.filter(wins).or((lost != Some(old)).then_some(old));
         }
         // Doubles round, and near the limit an overflow depends on the order.
         let exact = |total: Option<Id>| {
-            let number = total.map_or(Some(Number::Integer(0)), |id| Number::of(dictionary.term(id)))?;
+            let number = total.map_or(Some(Number::Integer(0)), |id| environment.number(id))?;
             let is_exact = matches!(number, Number::Integer(_) | Number::Decimal(_));
             (is_exact && number.to_double().abs() < 1e18).then_some(number)
         };
@@ -41,7 +42,7 @@ impl Aggregation {
             Number::Integer(0) | Number::Decimal(0) => None,
             // The last decimal may have gone, which would make it an integer.
             Number::Decimal(units) if units % DECIMAL_UNIT == 0 && matches!(lost, Number::Decimal(_)) => None,
-            total => Outcome::Number(total).intern(dictionary).ok(),
+            total => Outcome::Number(total).intern(environment).ok(),
         }
     }
 }

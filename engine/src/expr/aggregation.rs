@@ -3,54 +3,15 @@
 use foldhash::HashSet;
 
 use super::evaluate::{Match, defined};
-use super::extreme::End::{self, Greatest, Least};
 use super::extreme::{Contest, Extreme};
 use super::outcome::Outcome;
 use super::total::{Bag, Sum};
-use super::{Argument, Expression, Fault, Variable, ascending};
-use crate::builtin::{Arithmetic, Number, Operand, SortKey};
-use crate::terms::{Dictionary, Id, own};
+use super::{Environment, Fault};
+use crate::builtin::{Number, Operand, SortKey};
+use crate::ir::{AggregateFunction, Aggregation, Arithmetic, Expression};
+use crate::terms::{Id, own};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Fold {
-    Count,
-    Sum,
-    Average,
-    Product,
-    Extreme(End),
-    /// How many matches have the least or greatest value.
-    CountAt(End),
-    /// The `choice` among the first arguments of the matches whose second is at the end `value`.
-    ArgumentAt {
-        choice: End,
-        value: End,
-    },
-}
-
-impl Fold {
-    pub(crate) const NAMED: [(&str, Self); 12] = [
-        ("COUNT", Self::Count),
-        ("SUM", Self::Sum),
-        ("AVG", Self::Average),
-        ("MUL", Self::Product),
-        ("MIN", Self::Extreme(Least)),
-        ("MAX", Self::Extreme(Greatest)),
-        ("COUNT_MIN", Self::CountAt(Least)),
-        ("COUNT_MAX", Self::CountAt(Greatest)),
-        ("MIN_ARGMIN", Self::ArgumentAt { choice: Least, value: Least }),
-        ("MIN_ARGMAX", Self::ArgumentAt { choice: Least, value: Greatest }),
-        ("MAX_ARGMIN", Self::ArgumentAt { choice: Greatest, value: Least }),
-        ("MAX_ARGMAX", Self::ArgumentAt { choice: Greatest, value: Greatest }),
-    ];
-
-    pub(crate) fn arity(self) -> usize {
-        if matches!(self, Self::ArgumentAt { .. }) { 2 } else { 1 }
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        Self::NAMED.iter().find(|(_, fold)| *fold == self).expect("each has a name").0
-    }
-
+impl AggregateFunction {
     fn contest(self) -> Contest {
         match self {
             Self::Extreme(end) | Self::CountAt(end) => Contest { value: end, choice: end },
@@ -69,17 +30,9 @@ impl Fold {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Aggregation {
-    pub(crate) fold: Fold,
-    pub(crate) is_distinct: bool,
-    /// None for `COUNT(*)`.
-    pub(crate) arguments: Vec<Expression>,
-}
-
 /// What an [`Aggregation`] has seen of one group.
 #[derive(Debug)]
-pub(crate) struct Tally(State);
+pub(crate) struct AggregateState(State);
 
 /// There is one for each group, so whatever is large is boxed.
 #[derive(Debug)]
@@ -100,44 +53,29 @@ struct Distinct {
 }
 
 impl Aggregation {
-    /// Matches differ from each other and bind all their variables, so these need not be read.
-    fn only_counts_matches(&self) -> bool {
-        self.fold == Fold::Count
-            && self
-                .arguments
-                .first()
-                .is_none_or(|argument| !self.is_distinct && argument.as_argument().is_some())
-    }
-
-    /// The variables whose values it reads: each once, in ascending order.
-    pub(crate) fn variables(&self) -> impl Iterator<Item = Variable> + use<> {
-        let mut variables = Vec::new();
-        if !self.only_counts_matches() {
-            self.arguments.iter().for_each(|argument| argument.collect_variables(&mut variables));
-        }
-        ascending(variables)
-    }
-
-    pub(crate) fn substitute(&self, replacement: &impl Fn(Variable) -> Argument) -> Self {
-        Self {
-            arguments: self.arguments.iter().map(|argument| argument.substitute(replacement)).collect(),
-            ..*self
-        }
-    }
-
-    pub(crate) fn start(&self) -> Tally {
-        let repeats_matter = !matches!(self.fold, Fold::Extreme(_) | Fold::ArgumentAt { .. });
+    pub(crate) fn start(&self) -> AggregateState {
+        let repeats_matter =
+            !matches!(self.function, AggregateFunction::Extreme(_) | AggregateFunction::ArgumentAt { .. });
         let needs_set = self.is_distinct && repeats_matter && !self.only_counts_matches();
-        Tally(if needs_set { State::Distinct(Box::default()) } else { self.fold.start() })
+        AggregateState(if needs_set { State::Distinct(Box::default()) } else { self.function.start() })
     }
 
     /// Adds `times` matches that agree on [`Self::variables`]. A fault leaves the tally as it was.
     pub(crate) fn add(
         &self,
-        tally: &mut Tally,
+        tally: &mut AggregateState,
         bindings: &[Id],
         times: u64,
-        dictionary: &Dictionary,
+        environment: Environment<'_>,
+    ) -> Result<(), Fault> {
+        self.add_match(tally, &Match::of_row(bindings, environment), times)
+    }
+
+    pub(super) fn add_match(
+        &self,
+        tally: &mut AggregateState,
+        found: &Match<'_>,
+        times: u64,
     ) -> Result<(), Fault> {
         if times == 0 {
             return Ok(());
@@ -148,10 +86,9 @@ impl Aggregation {
             *count = count.saturating_add(times);
             return Ok(());
         }
-        let found = Match { bindings, dictionary };
         let outcome = found.evaluate(&self.arguments[0])?;
         let value = self.arguments.get(1).map(|value| found.evaluate(value)).transpose()?;
-        self.take(&mut tally.0, outcome, value, times, dictionary)
+        self.take(&mut tally.0, outcome, value, times, found.environment)
     }
 
     fn take(
@@ -160,40 +97,48 @@ impl Aggregation {
         outcome: Outcome<'_>,
         value: Option<Outcome<'_>>,
         times: u64,
-        dictionary: &Dictionary,
+        environment: Environment<'_>,
     ) -> Result<(), Fault> {
         match state {
             State::Count(count) => *count = count.saturating_add(times),
-            State::Sum(sum) => sum.add(defined(outcome.number(dictionary))?, times),
-            State::Product(factors) => factors.add(defined(outcome.number(dictionary))?, times),
+            State::Sum(sum) => sum.add(defined(outcome.number(environment))?, times),
+            State::Product(factors) => factors.add(defined(outcome.number(environment))?, times),
             State::Extreme(best) => {
                 let key = match value.as_ref().unwrap_or(&outcome) {
-                    Outcome::Stored(id) => SortKey::of(dictionary.term(*id)),
-                    computed => computed.with_term(dictionary, |term| SortKey::of(term).into_owned()),
+                    Outcome::Stored(id) => SortKey::of(environment.term(*id)),
+                    computed => computed.with_term(environment, |term| SortKey::of(term).into_owned()),
                 };
-                self.fold.contest().enter(best, key, outcome, times, dictionary);
+                self.function.contest().enter(best, key, outcome, times, environment);
             }
             State::Distinct(seen) => {
-                if matches!(self.fold, Fold::Sum | Fold::Average | Fold::Product) {
-                    defined(outcome.number(dictionary))?;
+                if matches!(
+                    self.function,
+                    AggregateFunction::Sum | AggregateFunction::Average | AggregateFunction::Product
+                ) {
+                    defined(outcome.number(environment))?;
                 }
                 match (&self.arguments[0], &outcome) {
                     (Expression::Term(_), Outcome::Stored(id)) => seen.stored.insert(*id),
-                    _ => seen.computed.insert(outcome.with_term(dictionary, own)),
+                    _ => seen.computed.insert(outcome.with_term(environment, own)),
                 };
             }
         }
         Ok(())
     }
 
-    pub(crate) fn merge(&self, tally: &mut Tally, other: Tally, dictionary: &Dictionary) {
+    pub(crate) fn merge(
+        &self,
+        tally: &mut AggregateState,
+        other: AggregateState,
+        environment: Environment<'_>,
+    ) {
         match (&mut tally.0, other.0) {
             (State::Count(count), State::Count(more)) => *count = count.saturating_add(more),
             (State::Sum(sum), State::Sum(more)) => sum.merge(*more),
             (State::Product(factors), State::Product(more)) => factors.merge(*more),
             (State::Extreme(_), State::Extreme(None)) => {}
             (State::Extreme(best), State::Extreme(Some(rival))) => {
-                self.fold.contest().merge(best, *rival, dictionary)
+                self.function.contest().merge(best, *rival, environment)
             }
             (State::Distinct(seen), State::Distinct(more)) => {
                 seen.stored.extend(more.stored);
@@ -204,10 +149,14 @@ impl Aggregation {
     }
 
     /// The result. An empty tally has none, except that `COUNT` and `SUM` give 0.
-    pub(crate) fn finish(&self, tally: Tally, dictionary: &Dictionary) -> Result<Option<Id>, Fault> {
+    pub(crate) fn finish(
+        &self,
+        tally: AggregateState,
+        environment: Environment<'_>,
+    ) -> Result<Option<Id>, Fault> {
         let number = match tally.0 {
             State::Count(count) => Number::Integer(count.into()),
-            State::Sum(sum) if self.fold == Fold::Sum => defined(sum.total())?,
+            State::Sum(sum) if self.function == AggregateFunction::Sum => defined(sum.total())?,
             State::Sum(sum) if sum.count == 0 => return Ok(None),
             State::Sum(sum) => {
                 defined(defined(sum.total())?.apply(Arithmetic::Divide, Number::Integer(sum.count.into())))?
@@ -215,19 +164,19 @@ impl Aggregation {
             State::Product(factors) if factors.is_empty() => return Ok(None),
             State::Product(factors) => defined(factors.product())?,
             State::Extreme(None) => return Ok(None),
-            State::Extreme(Some(best)) if matches!(self.fold, Fold::CountAt(_)) => {
+            State::Extreme(Some(best)) if matches!(self.function, AggregateFunction::CountAt(_)) => {
                 Number::Integer(best.matches.into())
             }
-            State::Extreme(Some(best)) => return best.chosen.intern(dictionary).map(Some),
+            State::Extreme(Some(best)) => return best.chosen.intern(environment).map(Some),
             State::Distinct(seen) => {
-                let mut state = self.fold.start();
+                let mut state = self.function.start();
                 let computed = seen.computed.into_iter().map(|term| Outcome::Other(Operand::Owned(term)));
                 for outcome in seen.stored.into_iter().map(Outcome::Stored).chain(computed) {
-                    self.take(&mut state, outcome, None, 1, dictionary)?;
+                    self.take(&mut state, outcome, None, 1, environment)?;
                 }
-                return self.finish(Tally(state), dictionary);
+                return self.finish(AggregateState(state), environment);
             }
         };
-        Outcome::Number(number).intern(dictionary).map(Some)
+        Outcome::Number(number).intern(environment).map(Some)
     }
 }

@@ -1,8 +1,8 @@
 //! Bindings by column: what a join passes from step to step, and what expressions read.
 
-#![expect(dead_code, reason = "the batched join is not in yet")]
+#![allow(dead_code, reason = "the batched join is not in yet")]
 
-use super::{Argument, Variable};
+use crate::ir::{Argument, Variable};
 use crate::terms::Id;
 
 /// Some bindings of a rule's variables. A join keeps it small enough for a core's cache.

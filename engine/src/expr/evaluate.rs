@@ -4,52 +4,71 @@ use oxiri::Iri;
 use smallvec::SmallVec;
 use spargebra::algebra::Function as Sparql;
 
-use super::extreme::{End, rank};
+use super::extreme::rank;
 use super::outcome::Outcome;
-use super::{Argument, Comparison, Expression, Fault, Function};
-use crate::builtin::{self, Arithmetic, Number, Operand};
+use super::{Chunk, Environment, Fault};
+use crate::builtin::{self, Number, Operand};
+use crate::ir::{Argument, Arithmetic, Comparison, End, Expression, Function};
 use crate::maxima::{MAX_TERM_BYTES, descend};
 use crate::terms::skolem::Label;
 use crate::terms::value::Value;
 use crate::terms::vocabulary::XSD_DECIMAL;
-use crate::terms::{Dictionary, Id, Term, own};
+use crate::terms::{Id, Term, own};
 use crate::{Error, ErrorKind};
 
 type Result<T> = std::result::Result<T, Fault>;
 
+/// Where the values of the variables are.
 #[derive(Clone, Copy)]
+enum Bindings<'a> {
+    /// By variable.
+    Row(&'a [Id]),
+    Chunk(&'a Chunk, usize),
+}
+
 pub(super) struct Match<'a> {
-    pub(super) bindings: &'a [Id],
-    pub(super) dictionary: &'a Dictionary,
+    bindings: Bindings<'a>,
+    pub(super) environment: Environment<'a>,
 }
 
 impl<'a> Match<'a> {
     #[inline]
-    pub(super) fn id(self, argument: Argument) -> Id {
-        match argument {
-            Argument::Variable(variable) => self.bindings[variable as usize],
-            Argument::Constant(id) => id,
-        }
+    pub(super) fn of_row(bindings: &'a [Id], environment: Environment<'a>) -> Self {
+        Self { bindings: Bindings::Row(bindings), environment }
     }
 
-    pub(super) fn stored(self, argument: Argument) -> Outcome<'a> {
-        Outcome::Stored(self.id(argument))
+    #[inline]
+    pub(super) fn of_chunk(chunk: &'a Chunk, row: usize, environment: Environment<'a>) -> Self {
+        Self { bindings: Bindings::Chunk(chunk, row), environment }
+    }
+
+    #[inline]
+    pub(super) fn id(&self, argument: Argument) -> Option<Id> {
+        Some(match (self.bindings, argument) {
+            (Bindings::Row(_), Argument::Constant(id)) => id,
+            (Bindings::Row(row), Argument::Variable(variable)) => row[variable as usize],
+            (Bindings::Chunk(chunk, row), _) => chunk.value(argument, row),
+        })
+    }
+
+    #[inline]
+    pub(super) fn read(&self, argument: Argument) -> Result<Outcome<'a>> {
+        defined(self.id(argument)).map(Outcome::Stored)
     }
 
     /// The effective boolean value.
     #[inline]
-    pub(super) fn truth(self, expression: &Expression) -> Result<bool> {
+    pub(super) fn truth(&self, expression: &Expression) -> Result<bool> {
         if let Expression::Compare(comparison, pair) = expression
             && let [Expression::Term(left), Expression::Term(right)] = **pair
+            && let Some((left, right)) = self.id(left).zip(self.id(right))
         {
-            return defined(
-                comparison.evaluate(self.id(left), self.id(right), &|id| self.dictionary.term(id)),
-            );
+            return defined(comparison.evaluate(left, right, &|id| self.environment.term(id)));
         }
         self.truth_of_compound(expression)
     }
 
-    fn truth_of_compound(self, expression: &Expression) -> Result<bool> {
+    fn truth_of_compound(&self, expression: &Expression) -> Result<bool> {
         match expression {
             Expression::Compare(comparison, pair) => {
                 self.compare(&self.evaluate(&pair[0])?, *comparison, &pair[1])
@@ -62,38 +81,39 @@ impl<'a> Match<'a> {
                 let needle = self.evaluate(needle)?;
                 settle(true, list.iter().map(|other| self.compare(&needle, Comparison::Equal, other)))
             }
-            _ => {
-                defined(self.evaluate(expression)?.with_term(self.dictionary, |term| Value::of(term).truth()))
-            }
+            _ => defined(
+                self.evaluate(expression)?.with_term(self.environment, |term| Value::of(term).truth()),
+            ),
         }
     }
 
-    fn compare(self, left: &Outcome<'_>, comparison: Comparison, right: &Expression) -> Result<bool> {
-        let (right, dictionary) = (self.evaluate(right)?, self.dictionary);
+    fn compare(&self, left: &Outcome<'_>, comparison: Comparison, right: &Expression) -> Result<bool> {
+        let right = self.evaluate(right)?;
+        let environment = self.environment;
         if let (Outcome::Stored(left), Outcome::Stored(right)) = (left, &right) {
-            return defined(comparison.evaluate(*left, *right, &|id| dictionary.term(id)));
+            return defined(comparison.evaluate(*left, *right, &|id| environment.term(id)));
         }
-        match (left.number(dictionary), right.number(dictionary)) {
+        match (left.number(environment), right.number(environment)) {
             (Some(Number::Integer(left)), Some(Number::Integer(right))) => {
                 Ok(comparison.accepts(left.cmp(&right)))
             }
-            _ => defined(left.with_term(dictionary, |left| {
-                right.with_term(dictionary, |right| comparison.evaluate_on_terms(left, right))
+            _ => defined(left.with_term(environment, |left| {
+                right.with_term(environment, |right| comparison.evaluate_on_terms(left, right))
             })),
         }
     }
 
     #[inline]
-    pub(super) fn evaluate(self, expression: &Expression) -> Result<Outcome<'a>> {
+    pub(super) fn evaluate(&self, expression: &Expression) -> Result<Outcome<'a>> {
         match expression {
-            Expression::Term(argument) => Ok(self.stored(*argument)),
+            Expression::Term(argument) => self.read(*argument),
             _ => descend(|| self.evaluate_compound(expression)),
         }
     }
 
-    fn evaluate_compound(self, expression: &Expression) -> Result<Outcome<'a>> {
+    fn evaluate_compound(&self, expression: &Expression) -> Result<Outcome<'a>> {
         match expression {
-            Expression::Term(argument) => Ok(self.stored(*argument)),
+            Expression::Term(argument) => self.read(*argument),
             Expression::Calculate(first, steps) => {
                 steps.iter().try_fold(self.evaluate(first)?, |left, (operator, right)| {
                     defined(self.calculate(left, *operator, self.evaluate(right)?))
@@ -101,12 +121,12 @@ impl<'a> Match<'a> {
             }
             Expression::Signed { is_negated, inner } => {
                 let inner = self.evaluate(inner)?;
-                defined(match inner.number(self.dictionary) {
+                defined(match inner.number(self.environment) {
                     Some(number) => {
                         if *is_negated { number.negated() } else { Some(number) }.map(Outcome::Number)
                     }
                     None => inner
-                        .with_term(self.dictionary, |term| builtin::sign(*is_negated, term))
+                        .with_term(self.environment, |term| builtin::sign(*is_negated, term))
                         .map(Outcome::Other),
                 })
             }
@@ -119,19 +139,20 @@ impl<'a> Match<'a> {
         }
     }
 
-    fn calculate(self, left: Outcome<'a>, operator: Arithmetic, right: Outcome<'a>) -> Option<Outcome<'a>> {
-        if let Some((left, right)) = left.number(self.dictionary).zip(right.number(self.dictionary)) {
+    fn calculate(&self, left: Outcome<'a>, operator: Arithmetic, right: Outcome<'a>) -> Option<Outcome<'a>> {
+        if let Some((left, right)) = left.number(self.environment).zip(right.number(self.environment)) {
             return left.apply(operator, right).map(Outcome::Number);
         }
-        let (left, right) = (left.into_operand(self.dictionary), right.into_operand(self.dictionary));
+        let left = left.into_operand(self.environment);
+        let right = right.into_operand(self.environment);
         builtin::calculate(operator, left.term(), right.term()).map(Outcome::Other)
     }
 
-    fn operand(self, expression: &Expression) -> Result<Operand<'a>> {
-        Ok(self.evaluate(expression)?.into_operand(self.dictionary))
+    fn operand(&self, expression: &Expression) -> Result<Operand<'a>> {
+        Ok(self.evaluate(expression)?.into_operand(self.environment))
     }
 
-    fn call(self, function: &Function, arguments: &[Expression]) -> Result<Outcome<'a>> {
+    fn call(&self, function: &Function, arguments: &[Expression]) -> Result<Outcome<'a>> {
         let mut outcomes = arguments.iter().map(|argument| self.evaluate(argument));
         let operands =
             || arguments.iter().map(|argument| self.operand(argument)).collect::<Result<SmallVec<[_; 4]>>>();
@@ -145,7 +166,7 @@ impl<'a> Match<'a> {
             Function::SameTerm => {
                 return Ok(boolean(
                     self.evaluate(&arguments[0])?
-                        .is_same_term(self.evaluate(&arguments[1])?, self.dictionary),
+                        .is_same_term(self.evaluate(&arguments[1])?, self.environment),
                 ));
             }
             Function::Least => return self.extreme(End::Least, arguments),
@@ -153,7 +174,7 @@ impl<'a> Match<'a> {
             Function::Maths(maths) => {
                 let mut numbers = [0.0; 2];
                 for (number, outcome) in numbers.iter_mut().zip(outcomes) {
-                    *number = defined(outcome?.number(self.dictionary))?.to_double();
+                    *number = defined(outcome?.number(self.environment))?.to_double();
                 }
                 return Ok(Outcome::Number(Number::Double(maths.apply(numbers))));
             }
@@ -168,7 +189,7 @@ impl<'a> Match<'a> {
             Function::Matching(function, matcher) => builtin::call(function, &operands()?, Some(matcher)),
             Function::Sparql(function) => match builtin::on_number(function) {
                 Some(apply) => {
-                    let number = self.evaluate(&arguments[0])?.number(self.dictionary);
+                    let number = self.evaluate(&arguments[0])?.number(self.environment);
                     return defined(number.and_then(apply).map(Outcome::Number));
                 }
                 None => builtin::call(function, &operands()?, None),
@@ -185,17 +206,17 @@ impl<'a> Match<'a> {
         }
     }
 
-    fn extreme(self, end: End, arguments: &[Expression]) -> Result<Outcome<'a>> {
+    fn extreme(&self, end: End, arguments: &[Expression]) -> Result<Outcome<'a>> {
         arguments[1..].iter().try_fold(self.evaluate(&arguments[0])?, |best, other| {
             let other = self.evaluate(other)?;
-            Ok(if rank(&other, &best, self.dictionary) == end.ordering() { other } else { best })
+            Ok(if rank(&other, &best, self.environment) == end.ordering() { other } else { best })
         })
     }
 
-    pub(super) fn skolem_label(self, terms: impl Iterator<Item = Result<Outcome<'a>>>) -> Result<Label> {
+    pub(super) fn skolem_label(&self, terms: impl Iterator<Item = Result<Outcome<'a>>>) -> Result<Label> {
         let mut label = Label::new();
         for term in terms {
-            term?.with_term(self.dictionary, |term| label.push(term));
+            term?.with_term(self.environment, |term| label.push(term));
             if label.as_str().len() > MAX_TERM_BYTES {
                 return Err(too_long());
             }

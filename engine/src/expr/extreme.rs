@@ -2,30 +2,18 @@
 
 use std::cmp::Ordering;
 
+use super::Environment;
 use super::outcome::Outcome;
 use crate::builtin::SortKey;
-use crate::terms::Dictionary;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum End {
-    Least,
-    Greatest,
-}
-
-impl End {
-    /// How a better value compares with a worse one.
-    pub(super) fn ordering(self) -> Ordering {
-        if self == Self::Least { Ordering::Less } else { Ordering::Greater }
-    }
-}
+use crate::ir::End;
 
 /// A total order. Terms with one value, such as `7` and `7.0`, go by their text.
-pub(super) fn rank(left: &Outcome<'_>, right: &Outcome<'_>, dictionary: &Dictionary) -> Ordering {
+pub(super) fn rank(left: &Outcome<'_>, right: &Outcome<'_>, environment: Environment<'_>) -> Ordering {
     if matches!((left, right), (Outcome::Stored(left), Outcome::Stored(right)) if left == right) {
         return Ordering::Equal;
     }
-    left.with_term(dictionary, |left| {
-        right.with_term(dictionary, |right| (SortKey::of(left), left).cmp(&(SortKey::of(right), right)))
+    left.with_term(environment, |left| {
+        right.with_term(environment, |right| (SortKey::of(left), left).cmp(&(SortKey::of(right), right)))
     })
 }
 
@@ -52,7 +40,7 @@ impl Contest {
         value: SortKey<'_>,
         offer: Outcome<'_>,
         matches: u64,
-        dictionary: &Dictionary,
+        environment: Environment<'_>,
     ) {
         let ordering = best.as_ref().map_or(self.value.ordering(), |best| value.cmp(&best.value));
         if ordering == self.value.ordering() {
@@ -60,13 +48,13 @@ impl Contest {
                 Some(Box::new(Extreme { value: value.into_owned(), matches, chosen: offer.into_owned() }));
         } else if let (Ordering::Equal, Some(best)) = (ordering, best) {
             best.matches = best.matches.saturating_add(matches);
-            if rank(&offer, &best.chosen, dictionary) == self.choice.ordering() {
+            if rank(&offer, &best.chosen, environment) == self.choice.ordering() {
                 best.chosen = offer.into_owned();
             }
         }
     }
 
-    pub(super) fn merge(self, best: &mut Option<Box<Extreme>>, other: Extreme, dictionary: &Dictionary) {
-        self.enter(best, other.value, other.chosen, other.matches, dictionary);
+    pub(super) fn merge(self, best: &mut Option<Box<Extreme>>, other: Extreme, environment: Environment<'_>) {
+        self.enter(best, other.value, other.chosen, other.matches, environment);
     }
 }

@@ -1,9 +1,9 @@
 //! The value of an expression. It gets its text, or its id, only when that is asked for.
 
-use super::Fault;
+use super::{Environment, Fault};
 use crate::builtin::{DECIMAL_UNIT, Number, Operand};
 use crate::terms::vocabulary::{XSD_DECIMAL, XSD_INTEGER};
-use crate::terms::{Dictionary, Id, Term, own};
+use crate::terms::{Id, Term, own};
 
 #[derive(Debug)]
 pub(super) enum Outcome<'a> {
@@ -14,17 +14,17 @@ pub(super) enum Outcome<'a> {
 
 impl<'a> Outcome<'a> {
     #[inline]
-    pub(super) fn number(&self, dictionary: &Dictionary) -> Option<Number> {
+    pub(super) fn number(&self, environment: Environment<'_>) -> Option<Number> {
         match self {
-            Self::Stored(id) => Number::of(dictionary.term(*id)),
+            Self::Stored(id) => environment.number(*id),
             Self::Number(number) => Some(*number),
             Self::Other(operand) => Number::of(operand.term()),
         }
     }
 
-    pub(super) fn with_term<T>(&self, dictionary: &Dictionary, read: impl FnOnce(Term<'_>) -> T) -> T {
+    pub(super) fn with_term<T>(&self, environment: Environment<'_>, read: impl FnOnce(Term<'_>) -> T) -> T {
         match self {
-            Self::Stored(id) => read(dictionary.term(*id)),
+            Self::Stored(id) => read(environment.term(*id)),
             Self::Number(Number::Integer(number)) => {
                 read(Term::Typed(itoa::Buffer::new().format(*number), XSD_INTEGER))
             }
@@ -33,9 +33,9 @@ impl<'a> Outcome<'a> {
         }
     }
 
-    pub(super) fn into_operand(self, dictionary: &'a Dictionary) -> Operand<'a> {
+    pub(super) fn into_operand(self, environment: Environment<'a>) -> Operand<'a> {
         match self {
-            Self::Stored(id) => Operand::Borrowed(dictionary.term(id)),
+            Self::Stored(id) => Operand::Borrowed(environment.term(id)),
             Self::Number(number) => spell(number),
             Self::Other(operand) => operand,
         }
@@ -50,17 +50,17 @@ impl<'a> Outcome<'a> {
         }
     }
 
-    pub(super) fn intern(&self, dictionary: &Dictionary) -> Result<Id, Fault> {
+    pub(super) fn intern(&self, environment: Environment<'_>) -> Result<Id, Fault> {
         match self {
             Self::Stored(id) => Ok(*id),
-            _ => self.with_term(dictionary, |term| dictionary.intern(term)).map_err(Fault::Limit),
+            _ => self.with_term(environment, |term| environment.intern(term)).map_err(Fault::Limit),
         }
     }
 
-    pub(super) fn is_same_term(&self, other: Outcome<'_>, dictionary: &Dictionary) -> bool {
+    pub(super) fn is_same_term(&self, other: Outcome<'_>, environment: Environment<'_>) -> bool {
         match (self, &other) {
             (Self::Stored(left), Outcome::Stored(right)) => left == right,
-            _ => self.with_term(dictionary, |left| other.with_term(dictionary, |right| left == right)),
+            _ => self.with_term(environment, |left| other.with_term(environment, |right| left == right)),
         }
     }
 }

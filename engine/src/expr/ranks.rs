@@ -5,9 +5,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::{Argument, Variable};
-use super::{Condition, Expression};
 use crate::builtin::small_integer;
+use crate::ir::{Argument, Condition, Expression, Variable};
 use crate::terms::{Dictionary, Id, Term};
 
 /// The top bits of a rank tell IRIs, strings and integers apart. They are zero for any other term.
@@ -119,7 +118,7 @@ impl Cut<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::builtin::Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+    use crate::ir::Comparison::{Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
     use crate::terms::vocabulary::{XSD_DECIMAL, XSD_INTEGER};
 
     #[test]
@@ -141,7 +140,12 @@ mod tests {
             {
                 let pair = operands.map(|variable| Expression::Term(Argument::Variable(variable)));
                 let condition = Condition::Filter(Expression::Compare(comparison, Box::new(pair)));
-                let holds = |id| matches!(condition.holds(&[id, known], &dictionary), Ok(true));
+                let holds = |id| {
+                    matches!(
+                        condition.holds(&[id, known], crate::expr::Environment::new(&dictionary)),
+                        Ok(true)
+                    )
+                };
                 let Some(cut) = ranks.cut(&condition, 0, &[0, known], 1000, &dictionary) else { continue };
                 let mut kept = ids.clone();
                 cut.filter(&mut kept, holds);

@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::builtin::{Arithmetic, DECIMAL_UNIT, Number};
+use crate::builtin::{DECIMAL_UNIT, Number};
+use crate::ir::Arithmetic;
 
 /// A number that can be a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

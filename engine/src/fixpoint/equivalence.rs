@@ -7,7 +7,7 @@ use foldlog_schemes::{
 
 use super::Evaluator;
 use super::apply::Activation;
-use crate::expr::{Condition, Expression, Function};
+use crate::ir::{Condition, Expression, Function};
 use crate::plan::{JoinRule, Mode, Rewrite, Role, TableId, ViewAtom};
 use crate::syntax::Argument::{self, Variable};
 

@@ -29,7 +29,7 @@ use self::shrink::Shrinkage;
 pub(crate) use self::shrink::Upkeep;
 use crate::Error;
 use crate::database::Limits;
-use crate::expr::Ranks;
+use crate::expr::{Environment, Ranks};
 use crate::join::Context;
 use crate::plan::{Mode, Plan, TableId, TableRegistry, TaskKey, ViewId};
 use crate::program::{PredicateId, Rule};
@@ -123,7 +123,9 @@ impl Evaluator {
         for table in (0..self.tables.len()).filter(|&table| self.tables[table].scheduled() > 0) {
             self.waiting[self.plan.strata.of(table)].push(table);
         }
-        let context = Context { dictionary, ranks: &Ranks::new(dictionary), budget, cutoffs: self.cutoffs };
+        let ranks = Ranks::new(dictionary);
+        let environment = Environment::new(dictionary).with_ranks(&ranks);
+        let context = Context { environment, budget, cutoffs: self.cutoffs };
         let mut rounds = 0;
         let outcome = (0..self.stratum_tasks.len()).try_for_each(|stratum| {
             self.stratum = stratum;

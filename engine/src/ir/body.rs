@@ -1,5 +1,4 @@
-use crate::expr::Condition;
-use crate::syntax::{Argument, Variable};
+use super::{Argument, Condition, Variable};
 
 /// An atom at any stage between text and tables.
 pub(crate) trait HasArguments {

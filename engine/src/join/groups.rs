@@ -8,12 +8,13 @@ use foldlog_schemes::Batch;
 use smallvec::SmallVec;
 
 use super::execute::{Context, Key, Output};
-use crate::expr::{Aggregation, Fault, Fold, Tally};
+use crate::expr::{AggregateState, Environment, Fault};
+use crate::ir::{AggregateFunction, Aggregation};
 use crate::plan::JoinRule;
 use crate::syntax::Argument;
-use crate::terms::{Dictionary, Id};
+use crate::terms::Id;
 
-type Tallies = SmallVec<[Tally; 1]>;
+type Tallies = SmallVec<[AggregateState; 1]>;
 
 /// The rule's aggregations, less each `DISTINCT` on a variable that the matches of a group never repeat.
 pub(super) fn simplified(rule: &JoinRule) -> Vec<Aggregation> {
@@ -35,14 +36,16 @@ fn only_variable(aggregation: &Aggregation) -> Option<Argument> {
 
 /// The variable outside the `group` of which all `aggregations` count the distinct values, if there is one.
 pub(super) fn counted_variable(aggregations: &[Aggregation], group: &[Argument]) -> Option<Argument> {
-    let first = aggregations.first().filter(|first| first.fold == Fold::Count && first.is_distinct)?;
+    let first = aggregations
+        .first()
+        .filter(|first| first.function == AggregateFunction::Count && first.is_distinct)?;
     only_variable(first)
         .filter(|counted| !group.contains(counted) && aggregations.iter().all(|other| other == first))
 }
 
 /// `COUNT(*)`.
 pub(super) fn count_of_matches() -> Aggregation {
-    Aggregation { fold: Fold::Count, is_distinct: false, arguments: Vec::new() }
+    Aggregation { function: AggregateFunction::Count, is_distinct: false, arguments: Vec::new() }
 }
 
 #[derive(Debug, Default)]
@@ -60,26 +63,32 @@ impl Groups {
         aggregations: &[Aggregation],
         bindings: &[Id],
         times: u64,
-        dictionary: &Dictionary,
+        environment: Environment<'_>,
     ) -> Result<(), Fault> {
         if let [only] = aggregations
             && let Some(tallies) = self.0.get_mut(&group)
         {
-            return only.add(&mut tallies[0], bindings, times, dictionary);
+            return only.add(&mut tallies[0], bindings, times, environment);
         }
         let mut tallies: Tallies = aggregations.iter().map(Aggregation::start).collect();
         for (aggregation, tally) in aggregations.iter().zip(&mut tallies) {
-            aggregation.add(tally, bindings, times, dictionary)?;
+            aggregation.add(tally, bindings, times, environment)?;
         }
-        self.merge(group, tallies, aggregations, dictionary);
+        self.merge(group, tallies, aggregations, environment);
         Ok(())
     }
 
-    fn merge(&mut self, group: Key, added: Tallies, aggregations: &[Aggregation], dictionary: &Dictionary) {
+    fn merge(
+        &mut self,
+        group: Key,
+        added: Tallies,
+        aggregations: &[Aggregation],
+        environment: Environment<'_>,
+    ) {
         match self.0.get_mut(&group) {
             Some(tallies) => {
                 for ((aggregation, tally), other) in aggregations.iter().zip(tallies).zip(added) {
-                    aggregation.merge(tally, other, dictionary);
+                    aggregation.merge(tally, other, environment);
                 }
             }
             None => _ = self.0.insert(group, added),
@@ -96,7 +105,7 @@ pub(super) fn finish(
     context: Context<'_>,
 ) -> Output {
     const WORK_PER_GROUP: u64 = 32;
-    let Context { dictionary, cutoffs, .. } = context;
+    let Context { environment, cutoffs, .. } = context;
     all.retain(|groups| !groups.is_empty());
     if output.failure.is_some() {
         return output;
@@ -125,11 +134,11 @@ pub(super) fn finish(
         let (mut merged, mut output, mut tuples) = (Groups::default(), Output::default(), Vec::new());
         part.into_iter()
             .flatten()
-            .for_each(|(group, tallies)| merged.merge(group, tallies, aggregations, dictionary));
+            .for_each(|(group, tallies)| merged.merge(group, tallies, aggregations, environment));
         for (group, tallies) in merged.0 {
             let results = aggregations.iter().zip(tallies);
             let results: Option<Key> = results
-                .map(|(aggregation, tally)| output.accept(aggregation.finish(tally, dictionary))?)
+                .map(|(aggregation, tally)| output.accept(aggregation.finish(tally, environment))?)
                 .collect();
             tuples.extend(results.into_iter().flat_map(|results| group.iter().copied().chain(results)));
         }

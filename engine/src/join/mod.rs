@@ -19,7 +19,7 @@ pub(crate) use self::estimate::AtomSize;
 pub(crate) use self::execute::{Context, Output};
 pub(crate) use self::order::choose_order;
 pub(crate) use self::reading::{IndexRequests, Reading};
-use crate::expr::Aggregation;
+use crate::ir::Aggregation;
 use crate::syntax::{Argument, Variable};
 
 #[derive(Clone, Debug, Default)]

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Rewrite, TableId, ViewId};
-use crate::expr::Aggregation;
+use crate::ir::Aggregation;
 use crate::program::{Body, HasArguments, Rule};
 use crate::syntax::Argument;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Body, Origin, Pattern, Visibility};
-use crate::expr::{Aggregation, Condition};
+use crate::ir::{Aggregation, Condition};
 use crate::syntax::{self, Argument, Variable};
 use crate::terms::Id;
 

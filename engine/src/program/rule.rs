@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Body, HasArguments, PredicateId, variables};
 use crate::Location;
-use crate::expr::Aggregation;
+use crate::ir::Aggregation;
 use crate::syntax::Argument;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -8,7 +8,7 @@ use super::near::shortlist;
 use super::rules::{Part, Rule, Rules, Test};
 use super::steps::{Entry, StepKind};
 use crate::Result;
-use crate::expr::Condition;
+use crate::ir::Condition;
 
 use crate::syntax::{Argument, Variable};
 use crate::terms::Id;

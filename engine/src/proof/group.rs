@@ -7,7 +7,7 @@ use super::meter::Stop;
 use super::near::shortlist;
 use super::rules::Rule;
 use crate::Result;
-use crate::expr::Fold;
+use crate::ir::AggregateFunction;
 use crate::terms::Id;
 
 const MATCHES_SHOWN: usize = 5;
@@ -31,7 +31,7 @@ impl Group {
         // First a match that has the least or greatest term.
         for (aggregation, result) in rule.results() {
             let mut wanted = Terms::from_slice(bindings);
-            if let Fold::Extreme(_) | Fold::ArgumentAt { .. } = aggregation.fold
+            if let AggregateFunction::Extreme(_) | AggregateFunction::ArgumentAt { .. } = aggregation.function
                 && let Some(argument) = aggregation.arguments[0].as_argument()
                 && bind(&[argument], &[value(result, bindings)], &mut wanted)
             {

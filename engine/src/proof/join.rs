@@ -12,6 +12,7 @@ use super::meter::{Flow, Stop, is_finished};
 use super::rules::{Part, Test};
 use super::tables::Tables;
 use crate::Result;
+use crate::expr::Environment;
 use crate::maxima::descend;
 use crate::program::{HasArguments, Pattern};
 use crate::syntax::Variable;
@@ -147,9 +148,11 @@ impl<'j, 'a> Join<'j, 'a> {
             // A fault means no match. One that is a limit would have stopped reasoning, had it been a match.
             Test::Condition(condition) => {
                 match part.computable(&|variable| bindings[variable as usize] != ANY) {
-                    None => condition.holds(bindings, dictionary).unwrap_or(false),
+                    None => condition.holds(bindings, Environment::new(dictionary)).unwrap_or(false),
                     Some(variable) => {
-                        let Ok(Some(value)) = condition.value(variable, bindings, dictionary) else {
+                        let Ok(Some(value)) =
+                            condition.value(variable, bindings, Environment::new(dictionary))
+                        else {
                             return Ok(());
                         };
                         bindings[variable as usize] = value;

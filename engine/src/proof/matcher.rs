@@ -11,7 +11,7 @@ use super::join::{Join, Sample};
 use super::near::shortlist;
 use super::rules::{Instance, Rule, RuleId, Test};
 use crate::Result;
-use crate::expr::Condition;
+use crate::ir::Condition;
 
 pub(super) struct Matcher<'c, 'a> {
     closures: &'c Closures<'c, 'a>,

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::fact::{ANY, Fact, Terms};
-use crate::expr::{Aggregation, Condition};
+use crate::ir::{Aggregation, Condition};
 use crate::program::{Aggregate, Body, HasArguments, Name, Origin, Pattern, Program, variables};
 use crate::syntax::{Argument, Variable};
 use crate::terms::Id;

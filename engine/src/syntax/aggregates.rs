@@ -7,7 +7,7 @@ use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use super::parser::Parser;
 use crate::error::{ErrorKind, Result};
-use crate::expr::{Aggregation, Fold};
+use crate::ir::{AggregateFunction, Aggregation};
 
 const EXAMPLE: &str = "AGGREGATE(p(?g, ?v) ON ?g BIND SUM(?v) AS ?s)";
 
@@ -84,28 +84,30 @@ impl<'a> Parser<'a, '_> {
                 .unexpected_or("a function such as `COUNT(*)`", &format!("write `{EXAMPLE}`")));
         }
         let name = self.cursor.advance();
-        let fold = self.fold(name)?;
+        let function = self.aggregate_function(name)?;
         self.cursor.advance();
         // `COUNT(Distinct)` counts a variable.
         let is_distinct = !matches!(self.cursor.peek().kind, Kind::CloseParen | Kind::Comma)
             && self.cursor.eat_keyword("distinct");
-        if fold == Fold::Count && self.cursor.token.text == "*" {
+        if function == AggregateFunction::Count && self.cursor.token.text == "*" {
             self.cursor.advance();
             self.close("`)`")?;
-            return Ok(Aggregation { fold, is_distinct, arguments: Vec::new() });
+            return Ok(Aggregation { function, is_distinct, arguments: Vec::new() });
         }
         let arguments = self.rest_of_list(0, &mut |_, _| {})?;
-        if arguments.len() != fold.arity() {
-            return Err(self
-                .cursor
-                .place(wrong_count(name, fold.arity()..=fold.arity(), arguments.len()), name.span()));
+        if arguments.len() != function.arity() {
+            return Err(self.cursor.place(
+                wrong_count(name, function.arity()..=function.arity(), arguments.len()),
+                name.span(),
+            ));
         }
-        Ok(Aggregation { fold, is_distinct, arguments })
+        Ok(Aggregation { function, is_distinct, arguments })
     }
 
-    fn fold(&self, name: Token<'a>) -> Result<Fold> {
-        if let Some((_, fold)) = Fold::NAMED.iter().find(|(known, _)| name.is_keyword(known)) {
-            return Ok(*fold);
+    fn aggregate_function(&self, name: Token<'a>) -> Result<AggregateFunction> {
+        if let Some((_, function)) = AggregateFunction::NAMED.iter().find(|(known, _)| name.is_keyword(known))
+        {
+            return Ok(*function);
         }
         if ["SAMPLE", "SAMPLE_ARGMIN", "SAMPLE_ARGMAX", "GROUP_CONCAT"]
             .iter()
@@ -120,7 +122,7 @@ impl<'a> Parser<'a, '_> {
                 .error(ErrorKind::Invalid, name.span(), message)
                 .with_help("use MIN, MAX or MIN_ARGMIN, or a query"));
         }
-        let names = Fold::NAMED.map(|(name, _)| name);
+        let names = AggregateFunction::NAMED.map(|(name, _)| name);
         let help = match nearest(name.text, names) {
             Some(known) => format!("did you mean `{known}`?"),
             None => format!("the aggregate functions are {}", names.join(", ")),

@@ -1,7 +1,7 @@
 //! Rules and facts as the parser gives them, with their constants already numbered.
 
 use super::Span;
-use crate::expr::{Aggregation, Argument, Condition, Variable};
+use crate::ir::{Aggregation, Argument, Condition, Variable};
 use crate::terms::Id;
 
 #[derive(Clone, Debug)]

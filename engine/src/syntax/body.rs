@@ -4,7 +4,7 @@ use super::lexer::{Kind, Token};
 use super::parser::Parser;
 use super::{Aggregate, Argument, Atom, Negation};
 use crate::error::{ErrorKind, Result};
-use crate::expr::{Condition, Expression, Function};
+use crate::ir::{Condition, Expression, Function};
 use crate::maxima::MAX_BODY_LENGTH;
 
 const NAME_IT: &str = "give the inner part a rule of its own, and use its head here";

@@ -10,9 +10,8 @@ use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use super::parser::Parser;
-use crate::builtin::check_pattern;
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Expression, Fold, Function};
+use crate::ir::{AggregateFunction, Expression, Function, check_pattern};
 
 /// Functions that give another value each time, and what to do instead.
 const VOLATILE: [(&str, &str); 5] = [
@@ -110,7 +109,7 @@ fn unknown_function(name: Token<'_>) -> Error {
     }
     let help = if name.is_keyword("min") || name.is_keyword("max") {
         "use MINFN or MAXFN on several terms, or AGGREGATE on the matches of atoms".to_owned()
-    } else if Fold::NAMED.iter().any(|(known, _)| name.is_keyword(known)) {
+    } else if AggregateFunction::NAMED.iter().any(|(known, _)| name.is_keyword(known)) {
         format!("write `AGGREGATE(p(?g, ?v) ON ?g BIND {}(?v) AS ?r)`", name.text)
     } else if name.is_keyword("not") {
         "negate a condition with `!`".to_owned()

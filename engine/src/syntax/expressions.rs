@@ -2,9 +2,8 @@
 
 use super::lexer::{Kind, Token};
 use super::parser::Parser;
-use crate::builtin::Arithmetic;
 use crate::error::{ErrorKind, Result};
-use crate::expr::Expression;
+use crate::ir::{Arithmetic, Expression};
 use crate::maxima::{MAX_NESTING, descend};
 
 impl<'a> Parser<'a, '_> {

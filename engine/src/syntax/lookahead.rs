@@ -2,8 +2,7 @@
 
 use super::cursor::Cursor;
 use super::lexer::{Kind, Token};
-use crate::builtin::Arithmetic;
-use crate::expr::{Comparison, Function};
+use crate::ir::{Arithmetic, Comparison, Function};
 
 impl<'a> Cursor<'a> {
     pub(super) fn eat_keyword(&mut self, keyword: &str) -> bool {

@@ -5,7 +5,7 @@ use super::mistakes::quote;
 use super::parser::Parser;
 use super::{Aggregate, Argument, Atom, Negation, Rule, Variable};
 use crate::error::{ErrorKind, Result};
-use crate::expr::Condition;
+use crate::ir::Condition;
 
 /// By variable, whether it has a value.
 #[derive(Clone)]

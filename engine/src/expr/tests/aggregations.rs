@@ -1,5 +1,7 @@
 use super::{rule, show, value};
-use crate::expr::{Aggregation, Fault, Fold};
+use crate::expr::Environment;
+use crate::expr::Fault;
+use crate::ir::{AggregateFunction, Aggregation};
 use crate::terms::{Dictionary, Id};
 
 /// Its `X` is variable 0, and its `Y` is variable 1.
@@ -23,12 +25,12 @@ fn result(text: &str, matches: &[&str], mut random: Option<&mut fastrand::Rng>) 
         let bindings: Vec<Id> =
             repeats[0].split('|').map(|term| value(term, &dictionary).unwrap().unwrap()).collect();
         let tally = &mut tallies[random.as_mut().map_or(0, |random| random.usize(..3))];
-        let added = aggregation.add(tally, &bindings, repeats.len() as u64, &dictionary);
+        let added = aggregation.add(tally, &bindings, repeats.len() as u64, Environment::new(&dictionary));
         assert!(matches!(added, Ok(()) | Err(Fault::Undefined)));
     }
     let [mut total, rest @ ..] = tallies;
-    rest.into_iter().for_each(|other| aggregation.merge(&mut total, other, &dictionary));
-    show(aggregation.finish(total, &dictionary), &dictionary)
+    rest.into_iter().for_each(|other| aggregation.merge(&mut total, other, Environment::new(&dictionary)));
+    show(aggregation.finish(total, Environment::new(&dictionary)), &dictionary)
 }
 
 #[test]
@@ -97,13 +99,13 @@ fn no_result_depends_on_order_or_ids() {
         "<e:a>",
     ];
     let mut random = fastrand::Rng::with_seed(1);
-    for (name, fold) in Fold::NAMED.into_iter().cycle().take(600) {
+    for (name, function) in AggregateFunction::NAMED.into_iter().cycle().take(600) {
         let pool = random.choose_multiple(terms, 4);
         let pair = |_| format!("{}|{}", random.choice(&pool).unwrap(), random.choice(&pool[..2]).unwrap());
         let matches: Vec<String> = (0..9).map(pair).collect();
         let matches: Vec<&str> = matches.iter().map(String::as_str).collect();
         let arguments = random.choice(["X", "DISTINCT X", "X + 0", "DISTINCT COALESCE(-X, Y)"]).unwrap();
-        let text = format!("{name}({arguments}{})", if fold.arity() == 2 { ", Y" } else { "" });
+        let text = format!("{name}({arguments}{})", if function.arity() == 2 { ", Y" } else { "" });
         assert_eq!(
             result(&text, &matches, Some(&mut random)),
             result(&text, &matches, None),

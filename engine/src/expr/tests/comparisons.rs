@@ -1,5 +1,6 @@
-use crate::expr::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
-use crate::expr::{Condition, Expression};
+use crate::expr::Environment;
+use crate::ir::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
+use crate::ir::{Condition, Expression};
 use crate::syntax::Argument::{Constant, Variable};
 use crate::terms::vocabulary::XSD;
 use crate::terms::{Dictionary, Id, Term};
@@ -200,7 +201,9 @@ fn effective_boolean_values() {
         for &written in terms {
             let dictionary = Dictionary::default();
             let id = dictionary.intern(term(written)).unwrap();
-            let outcome = Condition::Filter(Expression::Term(Constant(id))).holds(&[], &dictionary).ok();
+            let outcome = Condition::Filter(Expression::Term(Constant(id)))
+                .holds(&[], Environment::new(&dictionary))
+                .ok();
             assert_eq!(letter(outcome), expected, "{written}");
         }
     }
@@ -213,7 +216,11 @@ fn logic_has_three_values() {
         .map(|written| dictionary.intern(term(written)).unwrap());
     let table = |expression| -> String {
         let condition = Condition::Filter(expression);
-        (0..9).map(|row| letter(condition.holds(&[ids[row / 3], ids[row % 3]], &dictionary).ok())).collect()
+        (0..9)
+            .map(|row| {
+                letter(condition.holds(&[ids[row / 3], ids[row % 3]], Environment::new(&dictionary)).ok())
+            })
+            .collect()
     };
     let parts = || vec![Expression::Term(Variable(0)), Expression::Term(Variable(1))];
     assert_eq!(table(Expression::All(parts())), "TFEFFFEFE");

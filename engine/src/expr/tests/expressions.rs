@@ -1,6 +1,7 @@
 use std::collections::HashSet;
 
 use super::{rule, show, value};
+use crate::expr::Environment;
 use crate::maxima::{MAX_NESTING, MAX_TERM_BYTES};
 use crate::syntax::Argument;
 use crate::terms::{Dictionary, Term};
@@ -101,9 +102,9 @@ fn only_the_result_is_interned() {
         rule("p(V) :- BIND(STRLEN(CONCAT(STR(20 + 1), a)) AS V), BIND(20 + 20 AS V) .", &dictionary)
             .conditions;
     let before = dictionary.len();
-    let three = conditions[0].value(0, &[0], &dictionary).unwrap().unwrap();
-    assert!(conditions[0].holds(&[three], &dictionary).unwrap());
-    assert!(!conditions[1].holds(&[three], &dictionary).unwrap());
+    let three = conditions[0].value(0, &[0], Environment::new(&dictionary)).unwrap().unwrap();
+    assert!(conditions[0].holds(&[three], Environment::new(&dictionary)).unwrap());
+    assert!(!conditions[1].holds(&[three], Environment::new(&dictionary)).unwrap());
     assert_eq!(dictionary.len(), before + 1);
 }
 
@@ -113,7 +114,7 @@ fn patterns_may_come_from_the_data() {
     let condition = &rule("p :- q(P), FILTER(REGEX('a77', P)) .", &dictionary).conditions[0];
     let matches = |number: &u32| {
         let pattern = dictionary.intern(Term::String(&format!("^a{number}$"))).unwrap();
-        condition.holds(&[pattern], &dictionary).unwrap()
+        condition.holds(&[pattern], Environment::new(&dictionary)).unwrap()
     };
     assert_eq!((0..100).chain(70..80).filter(matches).collect::<Vec<_>>(), [77, 77]);
 }
@@ -130,7 +131,11 @@ fn long_terms_are_a_limit_that_nothing_catches() {
         "SKOLEM(X)",
     ] {
         let condition = &rule(&format!("p(V) :- q(X), BIND({expression} AS V) ."), &dictionary).conditions[0];
-        assert_eq!(show(condition.value(0, &[0, half], &dictionary), &dictionary), "limit", "{expression}");
+        assert_eq!(
+            show(condition.value(0, &[0, half], Environment::new(&dictionary)), &dictionary),
+            "limit",
+            "{expression}"
+        );
     }
 }
 
@@ -145,7 +150,7 @@ fn long_and_deep_expressions_need_little_stack() {
     );
     for (expression, expected) in [(long, "50000"), (deep, "7")] {
         let condition = rule(&format!("p(V) :- BIND({expression} AS V) ."), &dictionary).conditions.remove(0);
-        assert_eq!(show(condition.value(0, &[0], &dictionary), &dictionary), expected);
+        assert_eq!(show(condition.value(0, &[0], Environment::new(&dictionary)), &dictionary), expected);
         assert!(condition.display(&|_| "1".to_owned()).starts_with("BIND("));
         assert_eq!(HashSet::from([condition.substitute(&Argument::Variable), condition.clone()]).len(), 1);
     }

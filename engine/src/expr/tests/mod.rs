@@ -5,6 +5,7 @@ mod oracle;
 mod skolem;
 
 use super::Fault;
+use crate::expr::Environment;
 use crate::syntax::{Prefixes, Rule, Source, Statement, parse};
 use crate::terms::vocabulary::XSD;
 use crate::terms::{Dictionary, Id};
@@ -24,7 +25,11 @@ fn rule(text: &str, dictionary: &Dictionary) -> Rule {
 
 /// The value of an expression without variables.
 fn value(expression: &str, dictionary: &Dictionary) -> Result<Option<Id>, Fault> {
-    rule(&format!("p(V) :- BIND({expression} AS V) ."), dictionary).conditions[0].value(0, &[0], dictionary)
+    rule(&format!("p(V) :- BIND({expression} AS V) ."), dictionary).conditions[0].value(
+        0,
+        &[0],
+        Environment::new(dictionary),
+    )
 }
 
 /// A result as a rule would write it, or a word for why there is none.

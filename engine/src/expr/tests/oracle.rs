@@ -5,6 +5,7 @@ use spargebra::SparqlParser;
 use spargebra::algebra::GraphPattern;
 
 use super::{rule, value};
+use crate::expr::Environment;
 use crate::terms::vocabulary::{XSD, XSD_DECIMAL};
 use crate::terms::{Dictionary, Id, Term, borrow, own};
 
@@ -70,8 +71,11 @@ fn functions_agree_with_spareval() {
         let (theirs, mut defined) = (reference(&expression), 0);
         let seconds = if expression.contains("?y") { &terms[..] } else { &terms[..1] };
         for (&x, &y) in terms.iter().flat_map(|x| seconds.iter().map(move |y| (x, y))) {
-            let found =
-                ours.value(0, &[0, x, y], &dictionary).ok().flatten().map(|id| own(dictionary.term(id)));
+            let found = ours
+                .value(0, &[0, x, y], Environment::new(&dictionary))
+                .ok()
+                .flatten()
+                .map(|id| own(dictionary.term(id)));
             let [x, y] = [x, y].map(|id| own(dictionary.term(id)));
             let expected = evaluator.evaluate_expression(&theirs, names.iter().zip([x.clone(), y.clone()]));
             let expected = expected.map(with_point);
@@ -107,8 +111,11 @@ fn extreme_terms_give_a_value_or_an_error() {
             .conditions
             .remove(0);
         for (&x, &y) in terms.iter().flat_map(|x| terms.iter().map(move |y| (x, y))) {
-            if let Ok(Some(found)) = condition.value(0, &[0, x, y], &dictionary) {
-                assert!(condition.holds(&[found, x, y], &dictionary).unwrap(), "{expression}");
+            if let Ok(Some(found)) = condition.value(0, &[0, x, y], Environment::new(&dictionary)) {
+                assert!(
+                    condition.holds(&[found, x, y], Environment::new(&dictionary)).unwrap(),
+                    "{expression}"
+                );
             }
         }
     }

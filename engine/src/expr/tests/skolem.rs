@@ -1,6 +1,7 @@
 use std::collections::HashSet;
 
 use super::{rule, show, value};
+use crate::expr::Environment;
 use crate::terms::{BlankScope, Dictionary, Id, Term};
 
 const TERMS: [&str; 14] = [
@@ -30,15 +31,15 @@ fn each_list_of_terms_has_its_own_node_which_gives_them_back() {
     let condition = &rule("p(E) :- q(X, Y), SKOLEM(X, Y, E) .", &dictionary).conditions[0];
     let (terms, mut nodes) = (TERMS.map(|term| id(term, &dictionary)), HashSet::new());
     for (x, y) in terms.iter().flat_map(|&x| terms.map(|y| (x, y))) {
-        let node = condition.value(0, &[0, x, y], &dictionary).unwrap().unwrap();
+        let node = condition.value(0, &[0, x, y], Environment::new(&dictionary)).unwrap().unwrap();
         let Term::Blank(label) = dictionary.term(node) else { panic!("{node} is not blank") };
         assert!(oxrdf::BlankNode::new(label).is_ok() && nodes.insert(node), "{label}");
         assert_eq!(
-            [1, 2].map(|term| condition.value(term, &[node, 0, 0], &dictionary).unwrap()),
+            [1, 2].map(|term| condition.value(term, &[node, 0, 0], Environment::new(&dictionary)).unwrap()),
             [Some(x), Some(y)]
         );
-        assert!(condition.holds(&[node, x, y], &dictionary).unwrap());
-        assert_eq!(condition.holds(&[node, y, x], &dictionary).unwrap(), x == y);
+        assert!(condition.holds(&[node, x, y], Environment::new(&dictionary)).unwrap());
+        assert_eq!(condition.holds(&[node, y, x], Environment::new(&dictionary)).unwrap(), x == y);
         for shared in [false, true] {
             assert_ne!(BlankScope { file_number: 0, shared }.label(label, &mut String::new()), label);
         }
@@ -59,7 +60,7 @@ fn other_nodes_do_not_match() {
         ("_:sk-sa-n99-é", "nothing"),
         ("_:sk-sa-s_F-s_F", "nothing"),
     ] {
-        let found = condition.value(0, &[0, id(node, &dictionary)], &dictionary);
+        let found = condition.value(0, &[0, id(node, &dictionary)], Environment::new(&dictionary));
         assert_eq!(show(found, &dictionary), expected, "{node}");
     }
 }

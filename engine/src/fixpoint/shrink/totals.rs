@@ -7,13 +7,14 @@ use foldhash::{HashMap, HashSet};
 use foldlog_schemes::{Batch, Domain, Member, Table, Union};
 
 use super::side::Trigger;
-use crate::expr::{Aggregation, Tally};
+use crate::expr::{AggregateState, Environment};
 use crate::fixpoint::apply::Activation;
 use crate::fixpoint::{Evaluator, Stop};
+use crate::ir::Aggregation;
 use crate::join::Context;
 use crate::plan::{JoinRule, Task};
 use crate::syntax::{Argument, Variable};
-use crate::terms::{Dictionary, Id};
+use crate::terms::Id;
 
 /// A match costs about this many times more here than in a join.
 const DEARNESS: u64 = 16;
@@ -42,19 +43,19 @@ fn values(arguments: &[Argument], bindings: &[Id]) -> Vec<Id> {
 fn results<'a>(
     rule: &JoinRule,
     matches: impl Iterator<Item = &'a Vec<Id>>,
-    dictionary: &Dictionary,
+    environment: Environment<'_>,
 ) -> Option<HashMap<Vec<Id>, Vec<Id>>> {
-    let (aggregations, mut groups) = (&rule.aggregations, HashMap::<Vec<Id>, Vec<Tally>>::default());
+    let (aggregations, mut groups) = (&rule.aggregations, HashMap::<Vec<Id>, Vec<AggregateState>>::default());
     for bindings in matches {
         let tallies = groups.entry(values(rule.group(), bindings));
         let tallies = tallies.or_insert_with(|| aggregations.iter().map(Aggregation::start).collect());
         for (aggregation, tally) in aggregations.iter().zip(tallies) {
-            aggregation.add(tally, bindings, 1, dictionary).ok()?;
+            aggregation.add(tally, bindings, 1, environment).ok()?;
         }
     }
     let finished = groups.into_iter().map(|(group, tallies)| {
         let results =
-            aggregations.iter().zip(tallies).map(|(each, tally)| each.finish(tally, dictionary).ok()?);
+            aggregations.iter().zip(tallies).map(|(each, tally)| each.finish(tally, environment).ok()?);
         Some((group, results.collect::<Option<_>>()?))
     });
     finished.collect()
@@ -150,8 +151,8 @@ impl Evaluator {
                 self.holds(&self.plan.views[atom.view], Domain::All, &values(&atom.arguments, bindings))
             })
         };
-        let gained = results(rule, new.iter().filter(holds), context.dictionary);
-        let lost = results(rule, shaken.difference(&new).filter(|found| !holds(found)), context.dictionary);
+        let gained = results(rule, new.iter().filter(holds), context.environment);
+        let lost = results(rule, shaken.difference(&new).filter(|found| !holds(found)), context.environment);
         let Some((gained, lost)) = gained.zip(lost) else { return Ok(Vec::new()) };
 
         let adjust = |row: &[Id]| {
@@ -159,7 +160,7 @@ impl Evaluator {
             let adjusted = rule.aggregations.iter().enumerate().map(|(at, aggregation)| {
                 let [gained, lost] =
                     [&gained, &lost].map(|results| results.get(group).map(|results| results[at]));
-                aggregation.adjust(totals[at], gained, lost, context.dictionary)
+                aggregation.adjust(totals[at], gained, lost, context.environment)
             });
             group.iter().copied().map(Some).chain(adjusted).collect::<Option<Vec<Id>>>()
         };

@@ -125,7 +125,7 @@ impl Execution<'_, '_> {
             return false;
         }
         let (group, aggregations) = (worker.key(self.rule.group()), &self.join.aggregations);
-        let added = worker.groups.add(group, aggregations, &worker.bindings, times, self.context.dictionary);
+        let added = worker.groups.add(group, aggregations, &worker.bindings, times, self.context.environment);
         worker.output.accept(added).is_some()
     }
 }

@@ -40,8 +40,16 @@ impl Execution<'_, '_> {
             });
         }
         for &at in conditions {
-            let (ranks, dictionary) = (self.context.ranks, self.context.dictionary);
-            let cut = ranks.cut(&self.conditions[at], variable, &worker.bindings, values.len(), dictionary);
+            let environment = self.context.environment;
+            let cut = environment.ranks.and_then(|ranks| {
+                ranks.cut(
+                    &self.conditions[at],
+                    variable,
+                    &worker.bindings,
+                    values.len(),
+                    environment.dictionary,
+                )
+            });
             let mut holds = |value| {
                 bind(value, worker);
                 self.holds(at, worker)
@@ -73,7 +81,7 @@ impl Execution<'_, '_> {
 
     #[inline]
     fn holds(&self, condition: usize, worker: &mut Worker) -> bool {
-        let outcome = self.conditions[condition].holds(&worker.bindings, self.context.dictionary);
+        let outcome = self.conditions[condition].holds(&worker.bindings, self.context.environment);
         worker.output.accept(outcome) == Some(true)
     }
 

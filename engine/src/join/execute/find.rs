@@ -59,7 +59,7 @@ impl<'a> Execution<'a, '_> {
 
     fn compute(&self, step: &Step, condition: usize, values: &mut Values, worker: &mut Worker) {
         let value =
-            self.conditions[condition].value(step.variable, &worker.bindings, self.context.dictionary);
+            self.conditions[condition].value(step.variable, &worker.bindings, self.context.environment);
         let is_held = |&value: &Id, worker: &Worker| {
             step.sources.iter().all(|&probe| self.readers[probe].contains(&self.key(probe, worker), value))
         };

@@ -21,10 +21,11 @@ use super::groups::{self, Groups};
 use super::patience::Patience;
 use super::{Action, Goal, Join, Probe, ProbeId, Scan, Step};
 use crate::database::Limits;
-use crate::expr::{Condition, Ranks};
+use crate::expr::Environment;
+use crate::ir::Condition;
 use crate::plan::JoinRule;
 use crate::syntax::Argument;
-use crate::terms::{Dictionary, Id};
+use crate::terms::Id;
 
 /// A worker looks at the budget whenever it has found this many values.
 const POLLING_VALUES: usize = 1 << 14;
@@ -32,8 +33,7 @@ const POLLING_VALUES: usize = 1 << 14;
 /// What all joins of a materialisation share.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
-    pub(crate) dictionary: &'a Dictionary,
-    pub(crate) ranks: &'a Ranks,
+    pub(crate) environment: Environment<'a>,
     pub(crate) budget: &'a Limits,
     pub(crate) cutoffs: Cutoffs,
 }

@@ -14,7 +14,7 @@ use self::search::{Search, State};
 use super::estimate::AtomSize;
 use super::groups::{count_of_matches, counted_variable, simplified};
 use super::{Action, Goal, Join, Probe, Step, Tests};
-use crate::expr::Aggregation;
+use crate::ir::Aggregation;
 use crate::plan::{JoinRule, ViewAtom};
 use crate::program::{Body, variables};
 use crate::syntax::{Argument, Variable};

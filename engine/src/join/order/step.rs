@@ -4,7 +4,7 @@ use foldlog_schemes::Access;
 
 use super::search::{Candidate, Estimate, Search, State};
 use super::{LOOKUP, LOOP_TURN};
-use crate::expr::Condition;
+use crate::ir::Condition;
 use crate::join::estimate::{surviving_share, uniting_work};
 use crate::join::{Action, Goal, Image, Join, Probe, Step, Tests};
 use crate::program::variables;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use spargebra::algebra::Function;
 
 use super::{Slot, Slots};
-use crate::builtin::{Arithmetic, Comparison, Matcher};
+use crate::ir::{Arithmetic, Comparison, Matcher};
 use crate::terms::{Term, borrow};
 
 /// An expression, and what it depends on.

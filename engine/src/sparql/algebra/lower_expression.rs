@@ -8,7 +8,7 @@ use spargebra::algebra::{
 
 use super::lower::{Lowered, Lowering, Refusal};
 use super::{Aggregate, Expression, Fold, Formula, Slots};
-use crate::builtin::{Arithmetic, Comparison, Matcher, is_cast};
+use crate::ir::{Arithmetic, Comparison, Matcher, is_cast};
 use crate::maxima::MAX_QUERY_REGEXES;
 use crate::{Error, ErrorKind};
 

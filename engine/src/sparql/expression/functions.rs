@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 use spargebra::algebra::Function;
 
 use super::Solution;
-use crate::builtin::{Matcher, Number, Operand};
+use crate::builtin::{Number, Operand};
+use crate::ir::Matcher;
 use crate::maxima::MAX_TERM_BYTES;
 use crate::sparql::algebra::Expression;
 use crate::{ErrorKind, Term, builtin};

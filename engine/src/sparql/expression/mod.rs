@@ -6,7 +6,8 @@ use super::algebra::{Expression, Slot};
 use super::cell::borrow;
 use super::context::Context;
 use crate::Term;
-use crate::builtin::{Comparison, Operand, calculate, sign};
+use crate::builtin::{Operand, calculate, sign};
+use crate::ir::Comparison;
 use crate::terms::value::Value;
 
 /// What an expression is evaluated on.

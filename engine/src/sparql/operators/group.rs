@@ -7,7 +7,8 @@ use oxrdf::Literal;
 
 use super::table::Key;
 use super::{Demand, Executor, Node, Sink, compile, merge};
-use crate::builtin::{Arithmetic, Number, Operand, SortKey};
+use crate::builtin::{Number, Operand, SortKey};
+use crate::ir::Arithmetic;
 use crate::maxima::MAX_CONCATENATION_BYTES;
 use crate::sparql::algebra::{Aggregate, Fold, Formula, Pattern, Slot, Slots};
 use crate::sparql::cell::Cell;

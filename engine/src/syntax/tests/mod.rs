@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use super::{Aggregate, Argument, Atom, Negation, Prefixes, Source, Statement, parse};
 use crate::error::Result;
-use crate::expr::Condition;
+use crate::ir::Condition;
 use crate::terms::{Id, Term};
 
 /// The statements of `text`, and the N-Triples form of each id in them.

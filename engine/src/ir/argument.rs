@@ -20,3 +20,10 @@ impl Argument {
         }
     }
 }
+
+/// Each of `variables` once, in ascending order.
+pub(super) fn ascending(mut variables: Vec<Variable>) -> std::vec::IntoIter<Variable> {
+    variables.sort_unstable();
+    variables.dedup();
+    variables.into_iter()
+}

@@ -1,7 +1,6 @@
 //! Conditions and aggregations as they could be written in a rule.
 
-use super::{Aggregation, Argument, Condition, Expression};
-use crate::builtin::Arithmetic;
+use super::{Aggregation, Argument, Arithmetic, Condition, Expression};
 
 type Namer<'a> = &'a dyn Fn(Argument) -> String;
 
@@ -26,7 +25,7 @@ impl Condition {
 impl Aggregation {
     pub(crate) fn display(&self, name: &impl Fn(Argument) -> String) -> String {
         let arguments = if self.arguments.is_empty() { "*".to_owned() } else { list(&self.arguments, name) };
-        format!("{}({}{arguments})", self.fold.name(), if self.is_distinct { "DISTINCT " } else { "" })
+        format!("{}({}{arguments})", self.function.name(), if self.is_distinct { "DISTINCT " } else { "" })
     }
 }
 

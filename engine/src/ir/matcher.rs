@@ -34,7 +34,7 @@ impl Hash for Matcher {
 
 impl Matcher {
     /// `None` if the pattern or a flag is invalid.
-    pub(super) fn with<T>(
+    pub(crate) fn with<T>(
         &self,
         pattern: &str,
         flags: &str,
@@ -79,46 +79,4 @@ fn compile(pattern: &str, flags: &str) -> Result<Regex, String> {
         .map_err(|error| {
             error.to_string().lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned()
         })
-}
-
-/// XPath's `fn:replace`. It stops once the result is longer than `most_bytes`.
-pub(super) fn replace(
-    regex: &Regex,
-    text: &str,
-    replacement: &str,
-    is_literal: bool,
-    most_bytes: usize,
-) -> Option<String> {
-    if regex.is_match("") {
-        return None;
-    }
-    let (mut result, mut copied) = (String::new(), 0);
-    for groups in regex.captures_iter(text) {
-        result.push_str(&text[copied..groups.get_match().start()]);
-        copied = groups.get_match().end();
-        let mut rest = replacement.chars().peekable();
-        while let Some(character) = rest.next() {
-            match character {
-                '\\' if !is_literal => {
-                    result.push(rest.next().filter(|escaped| matches!(escaped, '\\' | '$'))?)
-                }
-                '$' if !is_literal => {
-                    let mut group = rest.next()?.to_digit(10)? as usize;
-                    // A further digit belongs to the number only if there is such a group.
-                    while let Some(digit) = rest.peek().and_then(|next| next.to_digit(10))
-                        && group * 10 + (digit as usize) < groups.len()
-                    {
-                        group = group * 10 + digit as usize;
-                        rest.next();
-                    }
-                    result.push_str(groups.get(group).map_or("", |found| found.as_str()));
-                }
-                _ => result.push(character),
-            }
-            if result.len() > most_bytes {
-                return Some(result);
-            }
-        }
-    }
-    Some(result + &text[copied..])
 }

@@ -7,8 +7,10 @@ use oxiri::Iri;
 use oxrdf::NamedNode;
 use spargebra::algebra::Function as Sparql;
 
-use crate::builtin::{Matcher, Maths, is_cast};
+use super::{Matcher, Maths};
 use crate::maxima::MAX_ARITY;
+use crate::terms::value::integer_range;
+use crate::terms::vocabulary::XSD;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Function {
@@ -87,6 +89,19 @@ const SPARQL: &[(&str, Arity, Sparql)] = &[
     ("SHA384", 1..=1, Sparql::Sha384),
     ("SHA512", 1..=1, Sparql::Sha512),
 ];
+
+const NUMBER_TYPES: [&str; 3] = ["decimal", "float", "double"];
+const MOMENT_TYPES: [&str; 8] =
+    ["dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"];
+pub(crate) const DURATION_TYPES: [&str; 3] = ["duration", "yearMonthDuration", "dayTimeDuration"];
+
+pub(crate) fn is_cast(datatype: &str) -> bool {
+    datatype.strip_prefix(XSD).is_some_and(|name| {
+        let mut listed =
+            NUMBER_TYPES.iter().chain(&MOMENT_TYPES).chain(&DURATION_TYPES).chain(&["string", "boolean"]);
+        integer_range(name).is_some() || listed.any(|known| *known == name)
+    })
+}
 
 impl Function {
     /// The function that `word` names in any case, and how many arguments it takes.

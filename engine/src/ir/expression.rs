@@ -1,7 +1,6 @@
 //! The tree of an expression.
 
-use super::{Argument, Comparison, Function, Variable};
-use crate::builtin::Arithmetic;
+use super::{Argument, Arithmetic, Comparison, Function, Variable};
 
 /// The parser bounds the depth, and a run of operators is one node, so the methods may recurse.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -27,7 +26,7 @@ impl Expression {
     }
 
     /// Whether `test` accepts each variable and constant.
-    pub(super) fn all_terms(&self, test: &mut impl FnMut(Argument) -> bool) -> bool {
+    pub(crate) fn all_terms(&self, test: &mut impl FnMut(Argument) -> bool) -> bool {
         match self {
             Self::Term(argument) => test(*argument),
             Self::Not(inner) | Self::Signed { inner, .. } => inner.all_terms(test),
