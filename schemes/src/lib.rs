@@ -50,3 +50,9 @@ pub type Id = u32;
 
 /// The top bit of an id is free, so that a table can hold either an id or a set in four bytes.
 pub const ID_LIMIT: Id = (1 << 31) - 1;
+
+/// Ids below this are dense. Those from here up may stand for integers, in order, and so lie far apart.
+pub const INLINE_START: Id = 1 << 30;
+
+/// The id of the integer 0 in a store that has inline integers.
+pub const INLINE_ZERO: Id = INLINE_START + (1 << 28);

@@ -1,19 +1,45 @@
 //! The records of a dictionary, by id. It only grows, and nothing in it moves, so readers take no lock.
 
 use std::ops::Range;
-use std::sync::OnceLock;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicI64, AtomicU8, AtomicU32, AtomicU64, AtomicUsize};
 
-use foldlog_schemes::ID_LIMIT;
-
-use crate::terms::Id;
+use super::Parts;
+use super::once_array::OnceArray;
+use crate::terms::{Id, Kind};
 
 const PAGE_IDS: usize = 512;
 
-/// Where a record is: its block's number in the upper half, and its offset there in the lower.
+const OFFSET_BITS: u32 = 30;
+const KIND_SHIFT: u32 = 61;
+pub(super) const MAX_BLOCK_BYTES: usize = 1 << OFFSET_BITS;
+/// In place of a value that has not been read yet. The one integer that equals it is read each time.
+const UNREAD: i64 = i64::MIN;
+
+/// From the highest bits down: a record's kind, the number of its block, and its offset there.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Place(u64);
+
+impl Place {
+    fn new(kind: Kind, block: u32, offset: u32) -> Self {
+        Self((kind as u64) << KIND_SHIFT | u64::from(block) << OFFSET_BITS | u64::from(offset))
+    }
+
+    #[inline]
+    pub(super) fn kind(self) -> Kind {
+        Kind::from_bits((self.0 >> KIND_SHIFT) as u8)
+    }
+
+    #[inline]
+    fn block(self) -> usize {
+        ((self.0 % (1 << KIND_SHIFT)) >> OFFSET_BITS) as usize
+    }
+
+    #[inline]
+    fn offset(self) -> usize {
+        self.0 as usize % MAX_BLOCK_BYTES
+    }
+}
 
 /// The places of consecutive ids.
 type Page = [AtomicU64; PAGE_IDS];
@@ -23,6 +49,11 @@ pub(super) struct Arena {
     /// The records that were added together, back to back.
     blocks: OnceArray<Box<str>>,
     pages: OnceArray<Box<Page>>,
+    /// The values of integers, in pages like the places. A program that reads no value pays for none.
+    values: OnceArray<Box<[AtomicI64; PAGE_IDS]>>,
+    value_pages: AtomicUsize,
+    /// A bit for each kind that some record has.
+    kinds: AtomicU8,
     block_count: AtomicU32,
     id_count: AtomicU32,
     text_bytes: AtomicUsize,
@@ -38,10 +69,10 @@ impl Arena {
         self.id_count.load(Relaxed) as usize
     }
 
-    /// Gives consecutive ids to the records at `offsets` in `block`, unless the ids have run out.
-    pub(super) fn append(&self, block: String, offsets: &[u32]) -> Option<Range<Id>> {
+    /// Gives consecutive ids to the records at `offsets` in `block`, unless they would pass `limit`.
+    pub(super) fn append(&self, block: String, offsets: &[u32], limit: Id) -> Option<Range<Id>> {
         let count = Id::try_from(offsets.len()).ok()?;
-        let add = |used: Id| used.checked_add(count).filter(|&end| end <= ID_LIMIT);
+        let add = |used: Id| used.checked_add(count).filter(|&end| end <= limit);
         let first = self.id_count.fetch_update(Relaxed, Relaxed, add).ok()?;
         self.put(first, block, offsets);
         Some(first..first + count)
@@ -49,20 +80,52 @@ impl Arena {
 
     /// Stores the records at `offsets` in `block` under the ids from `first`, which are taken already.
     pub(super) fn put(&self, first: Id, block: String, offsets: &[u32]) {
+        assert!(block.len() <= MAX_BLOCK_BYTES, "a block is stored before it is full");
         let number = self.block_count.fetch_add(1, Relaxed);
         self.text_bytes.fetch_add(block.len(), Relaxed);
-        self.blocks.get_or_init(number as usize, || block.into_boxed_str());
+        let block = self.blocks.get_or_init(number as usize, || block.into_boxed_str());
+        let mut kinds = 0;
         for (id, &offset) in (first as usize..).zip(offsets) {
             let page = self.pages.get_or_init(id / PAGE_IDS, || Box::new([const { AtomicU64::new(0) }; _]));
-            page[id % PAGE_IDS].store(u64::from(number) << 32 | u64::from(offset), Release);
+            let kind = Parts::kind(&block[offset as usize..]);
+            kinds |= 1 << kind as u8;
+            page[id % PAGE_IDS].store(Place::new(kind, number, offset).0, Release);
         }
+        self.kinds.fetch_or(kinds, Release);
+    }
+
+    #[inline]
+    pub(super) fn has_kind(&self, kind: Kind) -> bool {
+        self.kinds.load(Acquire) >> kind as u8 & 1 == 1
+    }
+
+    /// The value of `id`, if its kind is [`Kind::Integer`].
+    #[inline]
+    pub(super) fn integer(&self, id: Id) -> Option<i64> {
+        let page = self.values.get(id as usize / PAGE_IDS);
+        match page.map_or(UNREAD, |page| page[id as usize % PAGE_IDS].load(Relaxed)) {
+            UNREAD if self.place(id).kind() == Kind::Integer => self.read_integer(id),
+            UNREAD => None,
+            value => Some(value),
+        }
+    }
+
+    #[cold]
+    fn read_integer(&self, id: Id) -> Option<i64> {
+        let value = Parts::decode(self.record(id)).integer()?;
+        let page = self.values.get_or_init(id as usize / PAGE_IDS, || {
+            self.value_pages.fetch_add(1, Relaxed);
+            Box::new([const { AtomicI64::new(UNREAD) }; _])
+        });
+        page[id as usize % PAGE_IDS].store(value, Relaxed);
+        Some(value)
     }
 
     /// Text that starts with the record of `id`.
     #[inline]
     pub(super) fn record(&self, id: Id) -> &str {
         let place = self.place(id);
-        &self.block(place)[place.0 as u32 as usize..]
+        &self.block(place)[place.offset()..]
     }
 
     #[inline]
@@ -74,61 +137,31 @@ impl Arena {
     /// Bytes that start with a record. Unlike slicing a `str`, this does not wait for their first one.
     #[inline]
     pub(super) fn bytes_at(&self, place: Place) -> &[u8] {
-        &self.block(place).as_bytes()[place.0 as u32 as usize..]
+        &self.block(place).as_bytes()[place.offset()..]
     }
 
     #[inline]
     fn block(&self, place: Place) -> &str {
-        self.blocks.get((place.0 >> 32) as usize).expect("a block is stored before its ids")
+        self.blocks.get(place.block()).expect("a block is stored before its ids")
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        let pages = self.len().div_ceil(PAGE_IDS) * size_of::<Page>();
-        self.text_bytes.load(Relaxed) + pages + self.blocks.heap_bytes() + self.pages.heap_bytes()
-    }
-}
-
-/// An unbounded array of write-once cells, in segments of 1, 2, 4, … cells.
-struct OnceArray<T>([OnceLock<Box<[OnceLock<T>]>>; 32]);
-
-impl<T> Default for OnceArray<T> {
-    fn default() -> Self {
-        Self([const { OnceLock::new() }; _])
-    }
-}
-
-impl<T> OnceArray<T> {
-    #[inline]
-    fn segment_and_offset(index: usize) -> (usize, usize) {
-        let segment = (index + 1).ilog2() as usize;
-        (segment, index + 1 - (1 << segment))
-    }
-
-    #[inline]
-    fn get(&self, index: usize) -> Option<&T> {
-        let (segment, offset) = Self::segment_and_offset(index);
-        self.0[segment].get()?[offset].get()
-    }
-
-    fn get_or_init(&self, index: usize, make: impl FnOnce() -> T) -> &T {
-        let (segment, offset) = Self::segment_and_offset(index);
-        let cells = self.0[segment].get_or_init(|| (0..1usize << segment).map(|_| OnceLock::new()).collect());
-        cells[offset].get_or_init(make)
-    }
-
-    fn heap_bytes(&self) -> usize {
-        self.0.iter().filter_map(OnceLock::get).map(|cells| size_of_val(&**cells)).sum()
+        let pages = self.len().div_ceil(PAGE_IDS) + self.value_pages.load(Relaxed);
+        let arrays = self.blocks.heap_bytes() + self.pages.heap_bytes() + self.values.heap_bytes();
+        self.text_bytes.load(Relaxed) + pages * size_of::<Page>() + arrays
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use foldlog_schemes::ID_LIMIT;
+
     use super::*;
 
     #[test]
     fn ids_end_at_the_limit() {
         let arena = Arena { id_count: AtomicU32::new(ID_LIMIT - 1), ..Arena::default() };
-        assert_eq!(arena.append("ab".to_owned(), &[0, 1]), None);
+        assert_eq!(arena.append("ab".to_owned(), &[0, 1], ID_LIMIT), None);
         assert_eq!(arena.len(), ID_LIMIT as usize - 1);
     }
 }

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use dashmap::SharedValue;
 
 use super::arena::Place;
-use super::{CLAIMED, Dictionary, Parts, TermHash, check_size, spread, too_many_terms};
+use super::{CLAIMED, Dictionary, Parts, TermHash, check_size, spread};
 use crate::Result;
 use crate::terms::{Id, Term};
 
@@ -18,7 +18,7 @@ const COMPARED_AT_ONCE: usize = 64;
 /// In place of an id: the term needs a lookup of its own.
 const DEFERRED: Id = Id::MAX;
 
-/// Terms waiting for their ids. It holds less than 4 GiB of text.
+/// Terms waiting for their ids. It holds less than 1 GiB of text.
 pub(crate) struct TermBatch {
     records: String,
     /// Where each record starts, and where the last one ends.
@@ -27,6 +27,8 @@ pub(crate) struct TermBatch {
     /// Positions by hash, so that a frequent term is held once.
     recent: Box<[Probe; RECENT_SLOTS]>,
     has_blank_nodes: bool,
+    /// That of the dictionary.
+    hash_mask: u64,
 }
 
 impl Default for TermBatch {
@@ -37,6 +39,7 @@ impl Default for TermBatch {
             hashes: Vec::new(),
             recent: Box::new([Probe::default(); _]),
             has_blank_nodes: false,
+            hash_mask: u64::MAX,
         }
     }
 }
@@ -47,7 +50,7 @@ impl TermBatch {
     pub(crate) fn push(&mut self, term: Term<'_>) -> Result<u32> {
         let parts = Parts::of(term);
         check_size(parts)?;
-        let hash = TermHash::of(parts);
+        let hash = TermHash::of(parts, self.hash_mask);
         let slot = hash.key as usize % RECENT_SLOTS;
         let earlier = self.recent[slot];
         if earlier.key == hash.key
@@ -94,6 +97,11 @@ pub(super) struct Probe {
 }
 
 impl Dictionary {
+    /// An empty batch for this dictionary.
+    pub(crate) fn batch(&self) -> TermBatch {
+        TermBatch { hash_mask: self.hash_mask, ..TermBatch::default() }
+    }
+
     /// The ids of the batch's terms, by position.
     ///
     /// A term whose hash is not in the index is claimed there, then stored, and then the claim is
@@ -122,24 +130,42 @@ impl Dictionary {
     }
 
     /// Sets each of `ids` to the id of a term with the same hash, or to `CLAIMED` and the position in
-    /// this batch that claimed the hash, or leaves it deferred. Returns the claims, grouped by shard.
+    /// this batch that claimed the hash, or leaves it deferred, as it does each inline integer.
+    /// Returns the claims, grouped by shard.
     fn look_up_or_claim(&self, batch: &TermBatch, ids: &mut [Id]) -> Vec<Probe> {
         // Batches start at different shards, or they would queue behind one another all the way.
         static TURN: AtomicUsize = AtomicUsize::new(0);
         let shards = self.index.shards();
         let first_shard = TURN.fetch_add(shards.len() * 3 / 8 + 1, Ordering::Relaxed) % shards.len();
         let (probes, bounds) = self.group_by_shard(&batch.hashes);
+        let window = self.window();
         let mut claims = Vec::with_capacity(probes.len());
+        let mut missing = Vec::new();
         for shard in (first_shard..shards.len()).chain(0..first_shard) {
             let probes = &probes[bounds[shard]..bounds[shard + 1]];
             if probes.is_empty() {
                 continue;
             }
-            let mut table = shards[shard].write();
+            // Most terms of a large input are known, and batches look those up side by side.
+            let table = shards[shard].read();
             prefetch(
                 probes.iter().map(|probe| table.get(spread(probe.key), |_| true).map_or(0, |entry| entry.0)),
             );
             for &probe @ Probe { key, position } in probes {
+                if window.is_open() && Parts::decode(batch.record(position)).inline_id(window).is_some() {
+                    continue;
+                }
+                match table.get(spread(key), |entry| entry.0 == key).map(|(_, id)| *id.get()) {
+                    Some(id) if id & CLAIMED == 0 => ids[position as usize] = id,
+                    _ => missing.push(probe),
+                }
+            }
+            drop(table);
+            if missing.is_empty() {
+                continue;
+            }
+            let mut table = shards[shard].write();
+            for probe @ Probe { key, position } in missing.drain(..) {
                 let entry = table.get(spread(key), |entry| entry.0 == key);
                 ids[position as usize] = match entry.map(|(_, id)| *id.get()) {
                     Some(id) if id & CLAIMED == 0 => id,
@@ -189,7 +215,7 @@ impl Dictionary {
                 offsets.push(block.len() as u32);
                 block.push_str(batch.record(position));
             }
-            let new_ids = self.arena.append(block, &offsets).ok_or_else(too_many_terms)?;
+            let new_ids = self.store(block, &offsets)?;
             for (&position, id) in claimed.iter().zip(new_ids) {
                 ids[position as usize] = id;
             }

@@ -3,7 +3,7 @@
 use dashmap::SharedValue;
 use foldlog_schemes::{Cutoffs, Damage, ID_LIMIT};
 
-use super::arena::Arena;
+use super::arena::{Arena, MAX_BLOCK_BYTES};
 use super::{Dictionary, Parts, TermHash, spread};
 use crate::terms::Id;
 
@@ -54,16 +54,14 @@ impl Dictionary {
     /// Stores a block's records, and returns their entries for the index.
     fn restore_block(&self, bytes: Vec<u8>, first: Id, count: u32) -> Result<Entries, Damage> {
         let strange = || Damage::new("a block of terms is not valid");
-        let text = String::from_utf8(bytes)
-            .ok()
-            .filter(|text| u32::try_from(text.len()).is_ok())
-            .ok_or_else(strange)?;
+        let text =
+            String::from_utf8(bytes).ok().filter(|text| text.len() <= MAX_BLOCK_BYTES).ok_or_else(strange)?;
         let (mut offsets, mut hashes, mut rest) = (Vec::new(), Vec::new(), text.as_str());
         while !rest.is_empty() {
             offsets.push((text.len() - rest.len()) as u32);
             let parts;
             (parts, rest) = Parts::split(rest).ok_or_else(strange)?;
-            hashes.push(TermHash::of(parts));
+            hashes.push(TermHash::of(parts, self.hash_mask));
         }
         if offsets.len() != count as usize {
             return Err(strange());

@@ -5,6 +5,8 @@
 
 use crate::Term;
 use crate::terms::vocabulary::{XSD_BOOLEAN, XSD_DECIMAL, XSD_DOUBLE, XSD_INTEGER};
+use crate::terms::window::canonical_integer;
+use crate::terms::{Id, Kind, Window};
 
 const IRI: u8 = 0;
 const BLANK: u8 = 1;
@@ -13,6 +15,7 @@ const LANG_STRING: u8 = 3;
 const TYPED: u8 = 4;
 /// This tag and those above it stand for the entries of [`COMMON_DATATYPES`].
 const COMMON_TYPED: u8 = 5;
+const INTEGER: u8 = COMMON_TYPED;
 
 const COMMON_DATATYPES: [&str; 12] = [
     XSD_INTEGER,
@@ -85,6 +88,30 @@ impl<'a> Parts<'a> {
         push_field(self.first, out);
         if let Some(second) = self.second {
             push_field(second, out);
+        }
+    }
+
+    /// The value of a term of [`Kind::Integer`].
+    #[inline]
+    pub(super) fn integer(self) -> Option<i64> {
+        if self.tag == INTEGER { canonical_integer(self.first) } else { None }
+    }
+
+    #[inline]
+    pub(super) fn inline_id(self, window: Window) -> Option<Id> {
+        if window.is_open() { window.id(self.integer()?) } else { None }
+    }
+
+    /// The kind of the record that `text` starts with.
+    #[inline]
+    pub(super) fn kind(text: &str) -> Kind {
+        match text.as_bytes()[0] {
+            IRI => Kind::Iri,
+            BLANK => Kind::Blank,
+            STRING => Kind::String,
+            LANG_STRING => Kind::LangString,
+            INTEGER if Parts::decode(text).integer().is_some() => Kind::Integer,
+            _ => Kind::Other,
         }
     }
 
