@@ -7,6 +7,9 @@ cd "$(dirname "${BASH_SOURCE[0]}")/.."
 # shellcheck disable=SC2034
 everything=(--workspace --locked --features foldlog-bench/kernels)
 built=${CARGO_TARGET_DIR:-target}/debug
+# An archive of w3c/rdf-tests.
+# shellcheck disable=SC2034
+w3c_archive=${FOLDLOG_W3C_TESTS:-../shared/data/w3c-tests.tar.gz}
 
 # Runs the benchmark harness. Alone, it builds without the engine; after the tests, it is there already.
 harness() {

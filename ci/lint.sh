@@ -15,7 +15,8 @@ shellcheck --external-sources .ci/run ci/*.sh
 ascent=(--manifest-path bench-harness/peers/ascent/Cargo.toml)
 cargo fmt "${ascent[@]}" --check
 cargo clippy "${ascent[@]}" --target-dir target/bench/peers/ascent --locked -- -D warnings
-scripts=(bench-harness/peers/*/*.py)
+
+scripts=(bench-harness/peers/*/*.py ci/*.py)
 target/venv/bin/ruff check --no-cache "${scripts[@]}"
 target/venv/bin/ruff format --no-cache --check "${scripts[@]}"
 target/venv/bin/mypy --strict --cache-dir target/mypy "${scripts[@]}"

@@ -1,16 +1,15 @@
 #!/usr/bin/env bash
-# The W3C's Turtle, N-Triples and SPARQL query tests, where their archive is at hand.
+# The W3C's Turtle, N-Triples and SPARQL query tests. It fails without their archive.
 # shellcheck source=ci/common.sh
 source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
-archive=${FOLDLOG_W3C_TESTS:-../shared/data/w3c-tests.tar.gz}
-if [[ ! -f $archive ]]; then
-    echo "skipped: there is no $archive; set FOLDLOG_W3C_TESTS to an archive of w3c/rdf-tests"
-    exit 0
+if [[ ! -f $w3c_archive ]]; then
+    echo "error: there is no $w3c_archive; set FOLDLOG_W3C_TESTS to an archive of w3c/rdf-tests" >&2
+    exit 1
 fi
 
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
-tar -xzf "$archive" -C "$folder"
+tar -xzf "$w3c_archive" -C "$folder"
 cargo build --quiet "${everything[@]}" --example w3c
 "$built/examples/w3c" "$folder"

@@ -1,37 +1,11 @@
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::path::PathBuf;
 
-use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser, Subcommand};
+use clap::Args;
 
+use crate::checkout::repository;
 use crate::contestants::Peer;
 use crate::preset::Preset;
-use crate::{repository, tables};
-
-const EXAMPLES: &str = "\
-Examples:
-  foldlog-bench run
-  foldlog-bench run table1 table2 --preset full --data ~/data
-  foldlog-bench run targets --preset full --only closure,loading
-  foldlog-bench gate --renew";
-
-/// Measures foldlog: the paper's tables, peers, targets and the regression gate.
-#[derive(Debug, Parser)]
-#[command(name = "foldlog-bench", version, after_help = EXAMPLES)]
-pub(crate) struct Arguments {
-    #[command(subcommand)]
-    pub(crate) command: Command,
-}
-
-#[derive(Debug, Subcommand)]
-pub(crate) enum Command {
-    /// Measure tables, print them, and write Markdown, JSON and SVG
-    Run(RunArguments),
-    /// Show the tables and the names of their rows
-    List,
-    /// Compare instruction counts and static bytes with the baseline
-    Gate(GateArguments),
-}
 
 #[derive(Debug, Args)]
 pub(crate) struct Places {
@@ -46,10 +20,6 @@ pub(crate) struct Places {
 
 #[derive(Debug, Args)]
 pub(crate) struct RunArguments {
-    /// The tables to measure
-    #[arg(value_name = "TABLE", default_values = ["table1", "table2"], value_parser = table_parser())]
-    pub(crate) tables: Vec<String>,
-
     /// Sizes, repeats and caps
     #[arg(long, value_enum, default_value_t = Preset::Quick)]
     pub(crate) preset: Preset,
@@ -106,8 +76,4 @@ pub(crate) struct GateArguments {
 
     #[command(flatten)]
     pub(crate) places: Places,
-}
-
-fn table_parser() -> PossibleValuesParser {
-    PossibleValuesParser::new(tables::TABLES.iter().map(|table| table.name).chain([tables::ALL]))
 }

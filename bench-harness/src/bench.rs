@@ -7,8 +7,8 @@ use anyhow::Result;
 use crate::arguments::RunArguments;
 use crate::contestants::{Foldlog, Peers};
 use crate::inputs::{Cache, Workload, Workloads};
+use crate::machine::Machine;
 use crate::measure::{Caps, Contest, Contestant, Schedule};
-use crate::output::Machine;
 use crate::preset::Preset;
 
 pub(crate) struct Bench {

@@ -5,25 +5,30 @@
 
 mod arguments;
 mod bench;
+mod checkout;
+mod command;
+mod console;
 mod contestants;
+mod counts;
 mod gate;
 mod inputs;
+mod machine;
 mod measure;
 mod output;
 mod preset;
 mod tables;
+mod units;
 
-use std::io::Write;
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
 
-use self::arguments::{Arguments, Command};
+use self::command::{Arguments, Command};
+use self::console::tell;
 
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
-        Command::Run(arguments) => tables::run(&arguments),
+        Command::Run { tables, arguments } => tables::run(&tables, &arguments),
         Command::List => tables::list(),
         Command::Gate(arguments) => gate::run(&arguments),
     };
@@ -31,19 +36,4 @@ fn main() -> ExitCode {
         tell(format_args!("error: {error:#}"));
     }
     ExitCode::from(u8::from(outcome.is_err()))
-}
-
-/// The checkout that the harness was built from. It holds the programs and the peers.
-fn repository() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the harness is a folder of the workspace")
-}
-
-/// Writes a line to stderr. Unlike `eprintln!`, it does not panic if that is closed.
-fn tell(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr().lock(), "{message}");
-}
-
-/// Writes a line to stdout. A reader that leaves early does not stop the measuring.
-fn show(text: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stdout().lock(), "{text}");
 }

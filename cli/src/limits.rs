@@ -11,7 +11,8 @@ use clap::Args;
 use foldlog::{Options, Store};
 use indicatif::DecimalBytes;
 
-use crate::{memory, tell};
+use crate::memory;
+use crate::stderr::tell;
 
 const POLLING: Duration = Duration::from_millis(25);
 /// How long the engine has to stop itself.

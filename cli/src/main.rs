@@ -12,15 +12,16 @@ mod reading;
 mod run;
 mod serve;
 mod session;
+mod stderr;
 mod steps;
 mod why;
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
 
 use self::command::Command;
+use self::stderr::tell;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -33,9 +34,4 @@ fn main() -> ExitCode {
         }
         _ => ExitCode::SUCCESS,
     }
-}
-
-/// Writes a line to stderr. Unlike `eprintln!`, it does not panic if that is closed.
-fn tell(message: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr().lock(), "{message}");
 }

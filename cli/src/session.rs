@@ -5,9 +5,10 @@ use std::mem::ManuallyDrop;
 use foldlog::{Options, Store};
 
 use crate::arguments::StoreArguments;
+use crate::contradictions;
 use crate::limits::Limits;
 use crate::progress::Bar;
-use crate::{contradictions, tell};
+use crate::stderr::tell;
 
 pub(crate) struct Session {
     /// It is never dropped: the process ends next, and frees gigabytes faster than it could.

@@ -11,8 +11,8 @@ use indicatif::HumanCount;
 use crate::arguments::StoreArguments;
 use crate::failure::Failure;
 use crate::session::Session;
+use crate::stderr::tell;
 use crate::steps::Steps;
-use crate::tell;
 
 pub(crate) const EXAMPLES: &str = "\
 Examples:

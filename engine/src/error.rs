@@ -103,6 +103,39 @@ impl Error {
     }
 }
 
+impl From<foldlog_terms::LimitExceeded> for Error {
+    #[cold]
+    fn from(limit: foldlog_terms::LimitExceeded) -> Self {
+        Self::new(ErrorKind::Limit, limit.to_string())
+    }
+}
+
+impl From<foldlog_formats::Error> for Error {
+    fn from(error: foldlog_formats::Error) -> Self {
+        let kind = match error.kind() {
+            foldlog_formats::ErrorKind::Io(kind) => ErrorKind::Io(kind),
+            foldlog_formats::ErrorKind::Syntax => ErrorKind::Syntax,
+            foldlog_formats::ErrorKind::Invalid => ErrorKind::Invalid,
+            foldlog_formats::ErrorKind::Unsupported => ErrorKind::Unsupported,
+            foldlog_formats::ErrorKind::Limit => ErrorKind::Limit,
+        };
+        Self(Box::new(Details {
+            kind,
+            message: error.message().to_owned(),
+            location: error.location().cloned().map(Location::from),
+            help: error.help().map(str::to_owned),
+        }))
+    }
+}
+
+impl From<foldlog_formats::Location> for Location {
+    fn from(
+        foldlog_formats::Location { file, line, column, source_line }: foldlog_formats::Location,
+    ) -> Self {
+        Self { file, line, column, source_line }
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&printable_lines(self.message()))?;

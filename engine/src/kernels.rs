@@ -12,6 +12,6 @@ impl Interner {
     pub fn intern(&self, terms: &[Term<'_>]) -> Result<Vec<u32>> {
         let mut batch = TermBatch::default();
         terms.iter().try_for_each(|&term| batch.push(term).map(drop))?;
-        self.0.intern_batch(&batch)
+        Ok(self.0.intern_batch(&batch)?)
     }
 }

@@ -47,15 +47,17 @@ mod rulesets;
 mod sparql;
 mod store;
 mod syntax;
-mod terms;
 #[cfg(test)]
 mod tests;
 
 pub use error::{Error, ErrorKind, Location, Result};
+use foldlog_terms as terms;
+pub use io::encoding::Encoding;
 pub use io::format::Format;
 pub use io::input::Input;
-pub use io::read::{Encoding, Separator};
-pub use io::write::{AtomicFile, OutputFile, Written};
+pub use io::output_file::OutputFile;
+pub use io::read::Separator;
+pub use io::write::{AtomicFile, Written};
 pub use plan::{Mode, Scheme};
 pub use proof::{CitedRule, Proof, ProofFormat, ProofStep, StepKind};
 pub use rulesets::Ruleset;

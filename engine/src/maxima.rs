@@ -1,7 +1,8 @@
 //! Bounds on input, well above real use. `docs/limits.md` lists them.
 
-/// Columns of a table.
-pub(crate) const MAX_ARITY: usize = 255;
+pub(crate) use foldlog_formats::MAX_ARITY;
+pub(crate) use foldlog_terms::MAX_TERM_BYTES;
+
 /// Atoms in the head of one rule.
 pub(crate) const MAX_HEAD_LENGTH: usize = 1024;
 /// Atoms, conditions and results in one rule body, with those inside negations and aggregates.
@@ -12,10 +13,6 @@ pub(crate) const MAX_VARIABLES: usize = 512;
 pub(crate) const MAX_NESTING: usize = 128;
 /// Stack that one level of an expression may need, with the functions that it calls.
 const EXPRESSION_STACK_BYTES: usize = 128 << 10;
-/// Bytes in one term.
-pub(crate) const MAX_TERM_BYTES: usize = 16 << 20;
-/// Bytes in one line of N-Triples or one row of a table.
-pub(crate) const MAX_ROW_BYTES: usize = 128 << 20;
 /// Worker threads.
 pub(crate) const MAX_THREADS: usize = 4096;
 /// Bytes in the text of a query.

@@ -4,9 +4,9 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use super::tools::{build, compiler_version, output_of};
+use crate::checkout::repository;
 use crate::inputs::{Input, Step, Workload};
 use crate::measure::{Answer, Contestant, Launch, REPORT_FILE};
-use crate::repository;
 
 pub(crate) const STANDARD: &str = "standard";
 pub(crate) const TC_MODULE: &str = "tc-module";

@@ -9,9 +9,10 @@ use anyhow::{Context, Result};
 use clap::ValueEnum;
 
 use super::tools::{build, output_of};
+use crate::checkout::repository;
+use crate::console::tell;
 use crate::inputs::{Program, Workload};
 use crate::measure::{Answer, Contestant, Launch, Stop};
-use crate::{repository, tell};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 pub(crate) enum Peer {

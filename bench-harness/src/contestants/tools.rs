@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use crate::repository;
+use crate::checkout::repository;
 
 /// What `command` prints, if it exists and succeeds.
 pub(crate) fn output_of(command: &mut Command) -> Option<String> {

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::contestants::compiler_version;
 use crate::inputs::write_whole;
-use crate::output::{Grid, units};
+use crate::output::Grid;
+use crate::units;
 
 const TOLERANCE_PERCENT: u64 = 5;
 

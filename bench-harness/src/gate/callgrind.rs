@@ -6,8 +6,8 @@ use anyhow::{Context, Result, anyhow};
 
 use super::baseline::Cost;
 use crate::contestants::output_of;
+use crate::machine::proc_field;
 use crate::measure::{Caps, Launch, Stop};
-use crate::output::proc_field;
 
 const PROFILE_FILE: &str = "callgrind.out";
 const CAPS: Caps = Caps { seconds: 600.0, bytes: Some(4_000_000_000) };

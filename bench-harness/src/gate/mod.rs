@@ -11,11 +11,11 @@ use anyhow::{Context, Result, ensure};
 
 use self::baseline::{Baseline, Cost};
 use crate::arguments::GateArguments;
+use crate::console::{show, tell};
 use crate::contestants::Foldlog;
 use crate::inputs::{Cache, Workloads};
 use crate::measure::Launch;
 use crate::preset::Preset;
-use crate::{show, tell};
 
 /// Each takes a few hundred megabytes under Callgrind.
 const MOST_RUNS_AT_ONCE: usize = 8;

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use foldlog_datasets::{DEFAULT_SEED, Dataset};
 
-use crate::tell;
+use crate::console::tell;
 
 pub(crate) struct Cache {
     folder: PathBuf,

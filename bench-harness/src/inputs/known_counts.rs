@@ -3,7 +3,7 @@
 use foldlog_datasets::{DEFAULT_CATEGORIES, Dataset};
 
 use super::Program;
-use crate::measure::{ALL_FACTS, Counts};
+use crate::counts::{ALL_FACTS, Counts};
 
 pub(super) const DAG_R_PATHS: u64 = 22_786_066;
 const RELATIONS_FACTS: u64 = 212_220_650;

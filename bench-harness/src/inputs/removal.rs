@@ -9,7 +9,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
 use super::{Cache, Input, Step, Workload, text};
-use crate::measure::Counts;
+use crate::counts::Counts;
 
 /// Two ways to the same facts.
 pub(crate) struct Change {

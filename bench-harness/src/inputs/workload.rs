@@ -3,8 +3,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::measure::Counts;
-use crate::repository;
+use crate::checkout::repository;
+use crate::counts::Counts;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Workload {

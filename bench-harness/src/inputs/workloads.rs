@@ -6,8 +6,8 @@ use anyhow::{Context, Result, ensure};
 use foldlog_datasets::{DEFAULT_CATEGORIES, Dataset, PointerTable};
 
 use super::{Cache, Input, Program, Workload, known_counts, rule_file, turtle};
+use crate::console::tell;
 use crate::preset::Preset;
-use crate::tell;
 
 /// With this many articles, `skos 100` has about as many triples as DBpedia.
 const DBPEDIA_ARTICLES: u32 = 5_800_000;

@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Counts, Series};
+use super::Series;
+use crate::counts::Counts;
 
 /// The first count seen for each predicate, and a sentence for each contestant that differs from it.
 pub(super) fn check(known: &Counts, all_series: &[Series]) -> (Counts, Vec<String>) {

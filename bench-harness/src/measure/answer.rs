@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 
-use super::{Counts, Sample, report};
+use super::{Sample, report};
+use crate::counts::Counts;
 
 /// Where foldlog is told to write its report, inside the run's own folder.
 pub(crate) const REPORT_FILE: &str = "report.json";

@@ -3,9 +3,10 @@
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{Caps, Counts, Launch, Series, Stop, agreement};
-use crate::output::units;
-use crate::tell;
+use super::{Caps, Launch, Series, Stop, agreement};
+use crate::console::tell;
+use crate::counts::Counts;
+use crate::units;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Contestant {

@@ -14,7 +14,7 @@ use serde::Serialize;
 use wait4::Wait4;
 
 use super::Stop;
-use crate::output::proc_bytes;
+use crate::machine::proc_bytes;
 
 const WATCH_INTERVAL: Duration = Duration::from_millis(20);
 

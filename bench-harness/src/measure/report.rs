@@ -2,10 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Counts;
-
-/// The key of the count of all facts. No predicate has a space in its name.
-pub(crate) const ALL_FACTS: &str = "all facts";
+use crate::counts::{ALL_FACTS, Counts};
 
 /// The key of the count that the query at `position` gives.
 pub(crate) fn answer_of(position: usize) -> String {

@@ -5,8 +5,8 @@
 use svg::Document;
 use svg::node::element::{Group, Rectangle, Text, Title};
 
-use super::units;
 use crate::measure::{Series, Stop};
+use crate::units;
 
 const WIDTH: f64 = 860.0;
 const MARGIN: f64 = 24.0;

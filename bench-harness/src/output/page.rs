@@ -6,10 +6,12 @@ use std::path::Path;
 use anyhow::Result;
 use serde::Serialize;
 
-use super::{Chart, Grid, Machine, units};
+use super::{Chart, Grid};
 use crate::inputs::write_whole;
+use crate::machine::Machine;
 use crate::measure::{Contest, Schedule};
 use crate::preset::Preset;
+use crate::units;
 
 #[derive(Debug, Default)]
 pub(crate) struct Page {

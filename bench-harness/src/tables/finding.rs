@@ -4,8 +4,9 @@ use anyhow::Result;
 
 use crate::bench::Bench;
 use crate::measure::{Contest, Series};
-use crate::output::{Grid, Page, units};
+use crate::output::{Grid, Page};
 use crate::preset::Preset;
+use crate::units;
 
 /// Every target is set for this many threads.
 pub(super) const THREADS: usize = 2;
@@ -149,7 +150,7 @@ pub(super) fn lead(contest: &Contest, least: f64, meaning: &'static str) -> Find
 pub(super) fn times_of<'a>(all: impl IntoIterator<Item = &'a Series>) -> String {
     list(all, |series| match series.seconds_until_cap() {
         Some(seconds) => format!("> {}", units::seconds(seconds)),
-        None => units::timing(series, series.time()),
+        None => series.timing(series.time()),
     })
 }
 

@@ -10,7 +10,8 @@ use crate::bench::Bench;
 use crate::contestants::Peer;
 use crate::inputs::{Program, Workload, number, shuffle_bodies};
 use crate::measure::{Contest, Contestant, Series};
-use crate::output::{Page, units};
+use crate::output::Page;
+use crate::units;
 
 pub(super) const TABLE: Table = Table {
     name: "general",

@@ -8,7 +8,8 @@ use crate::bench::Bench;
 use crate::contestants::MULTI_SCHEME;
 use crate::inputs::{Step, Workload, hold_out};
 use crate::measure::{Contest, Series, Summary};
-use crate::output::{Bar, Chart, Grid, Page, units};
+use crate::output::{Bar, Chart, Grid, Page};
+use crate::units;
 
 pub(super) const TABLE: Table = Table {
     name: "table1",
@@ -130,7 +131,7 @@ fn grid(graph: &Graph, label: &str, contests: &[Contest]) -> Grid {
                 series.contestant.clone(),
                 units::or_none(series.figure(|figures| figures.given_facts), units::count),
                 units::or_none(series.figure(|figures| figures.facts), units::count),
-                units::timing(series, step_time(series, step)),
+                series.timing(step_time(series, step)),
                 units::or_none(series.peak_bytes(), units::bytes),
                 units::or_none(series.figure(|figures| figures.static_bytes), units::bytes),
                 units::or_none(paper(0), units::seconds),

@@ -6,7 +6,8 @@ use super::{PAPER_CAVEAT, Table};
 use crate::bench::Bench;
 use crate::contestants::MULTI_SCHEME;
 use crate::measure::Contest;
-use crate::output::{Bar, Chart, Grid, Page, units};
+use crate::output::{Bar, Chart, Grid, Page};
+use crate::units;
 
 pub(super) const TABLE: Table = Table {
     name: "table2",
@@ -127,7 +128,7 @@ fn grid(row: &Row, contest: &Contest) -> Grid {
             series.contestant.clone(),
             units::or_none(series.figure(|figures| figures.given_facts), units::count),
             units::or_none(series.figure(|figures| figures.facts), units::count),
-            units::timing(series, series.time()),
+            series.timing(series.time()),
             units::or_none(series.peak_bytes(), units::bytes),
             units::or_none(series.figure(|figures| figures.static_bytes), units::bytes),
             units::or_none(series.figure(|figures| figures.plain_bytes), units::bytes),

@@ -7,6 +7,7 @@ mod materialisation;
 mod peers;
 mod projection;
 mod queries;
+mod table;
 mod targets;
 mod threads;
 
@@ -14,11 +15,13 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
+use self::table::{PAPER_CAVEAT, Table};
 use crate::arguments::RunArguments;
 use crate::bench::Bench;
+use crate::console::{show, tell};
 use crate::measure::Contest;
-use crate::output::{Page, Setup, units};
-use crate::{show, tell};
+use crate::output::Setup;
+use crate::units;
 
 pub(crate) const TABLES: [Table; 8] = [
     insertions::TABLE,
@@ -34,18 +37,6 @@ pub(crate) const TABLES: [Table; 8] = [
 /// Stands for every table.
 pub(crate) const ALL: &str = "all";
 
-const PAPER_CAVEAT: &str = "The paper's figures come from other hardware (two Xeon E5-2640, 512 GB) and partly \
-     other data: its DBpedia is real, and whatever is marked as a stand-in here is synthetic. They show the \
-     order of things, and are no basis for a ratio.";
-
-pub(crate) struct Table {
-    pub(crate) name: &'static str,
-    title: &'static str,
-    /// The names that `--only` takes.
-    rows: fn() -> Vec<&'static str>,
-    measure: fn(&mut Bench) -> Result<Page>,
-}
-
 pub(crate) fn list() -> Result<()> {
     for table in &TABLES {
         show(format_args!(
@@ -59,8 +50,8 @@ pub(crate) fn list() -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn run(arguments: &RunArguments) -> Result<()> {
-    let is_chosen = |table: &&Table| arguments.tables.iter().any(|name| name == table.name || name == ALL);
+pub(crate) fn run(names: &[String], arguments: &RunArguments) -> Result<()> {
+    let is_chosen = |table: &&Table| names.iter().any(|name| name == table.name || name == ALL);
     let tables: Vec<_> = TABLES.iter().filter(is_chosen).collect();
     let rows: Vec<_> = tables.iter().flat_map(|table| (table.rows)()).collect();
     for name in &arguments.only {

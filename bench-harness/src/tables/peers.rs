@@ -5,7 +5,8 @@ use anyhow::Result;
 use super::Table;
 use crate::bench::Bench;
 use crate::inputs::{Program, number};
-use crate::output::{Bar, Chart, Grid, Page, units};
+use crate::output::{Bar, Chart, Grid, Page};
+use crate::units;
 
 pub(super) const TABLE: Table = Table {
     name: "peers",
@@ -55,7 +56,7 @@ fn measure(bench: &mut Bench) -> Result<Page> {
             grid.push([
                 if index == 0 { workload.label.clone() } else { String::new() },
                 series.contestant.clone(),
-                units::timing(series, series.time()),
+                series.timing(series.time()),
                 units::or_none(series.peak_bytes(), units::bytes),
                 ratio(series.seconds(), ours.seconds()),
                 ratio(series.peak_bytes(), ours.peak_bytes()),

@@ -6,7 +6,8 @@ use super::Table;
 use super::threads::ROWS;
 use crate::bench::Bench;
 use crate::measure::{Phase, Series};
-use crate::output::{Bar, Chart, Grid, Page, units};
+use crate::output::{Bar, Chart, Grid, Page};
+use crate::units;
 
 pub(super) const TABLE: Table = Table {
     name: "projection",
@@ -74,11 +75,7 @@ fn measure(bench: &mut Bench) -> Result<Page> {
         sizes.push(size_row(&workload.label, &contest.series[1]));
         let phases = typical_phases(&contest.series[0]);
         let Some(run) = whole_run(phases) else {
-            notes.push(format!(
-                "{} has no projection: {}.",
-                workload.label,
-                units::timing(&contest.series[0], None)
-            ));
+            notes.push(format!("{} has no projection: {}.", workload.label, contest.series[0].timing(None)));
             continue;
         };
         times.push(time_row(&workload.label, "all", &run));

@@ -7,7 +7,8 @@ use crate::bench::Bench;
 use crate::contestants::{MULTI_SCHEME, TC_MODULE};
 use crate::inputs::Workload;
 use crate::measure::{Contest, Contestant, answer_of};
-use crate::output::{Grid, Page, units};
+use crate::output::{Grid, Page};
+use crate::units;
 
 pub(super) const TABLE: Table = Table {
     name: "table3",
@@ -40,8 +41,8 @@ fn measure(bench: &mut Bench) -> Result<Page> {
         grid.push([
             name,
             units::or_none(count.map(|count| count as f64), units::count),
-            units::timing(&contest.series[0], compressed),
-            units::timing(&contest.series[1], plain),
+            contest.series[0].timing(compressed),
+            contest.series[1].timing(plain),
             units::or_none(
                 plain.zip(compressed).map(|(plain, compressed)| plain.median / compressed.median),
                 units::times,

@@ -7,7 +7,8 @@ use crate::bench::Bench;
 use crate::contestants::MULTI_SCHEME;
 use crate::inputs::{Workload, Workloads};
 use crate::measure::Contestant;
-use crate::output::{Bar, Chart, Grid, Page, units};
+use crate::output::{Bar, Chart, Grid, Page};
+use crate::units;
 
 pub(super) const TABLE: Table =
     Table { name: "threads", title: "Thread sweep", rows: || ROWS.map(|row| row.0).into(), measure };
@@ -48,7 +49,7 @@ fn measure(bench: &mut Bench) -> Result<Page> {
             grid.push([
                 if threads == 1 { workload.label.clone() } else { String::new() },
                 threads.to_string(),
-                units::timing(series, series.time()),
+                series.timing(series.time()),
                 units::or_none(speed_up, units::times),
                 units::or_none(speed_up.map(|speed_up| speed_up / threads as f64), units::percent),
                 units::or_none(series.peak_bytes(), units::bytes),

@@ -20,7 +20,7 @@ use self::summary::Summary;
 use crate::contradictions::ContradictionsReport;
 use crate::failure::Failure;
 use crate::session::Session;
-use crate::tell;
+use crate::stderr::tell;
 
 pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     // Whatever can be refused is refused before the long work.

@@ -65,7 +65,7 @@ impl Queries {
             let bytes = read_file(argument).map_err(|cause| Failure::QueryFile(argument.into(), cause))?;
             let (text, note) = store.options().decode(argument, &bytes)?;
             if let Some(note) = note.filter(|_| !store.quiet) {
-                crate::tell(format_args!("note: {note}"));
+                crate::stderr::tell(format_args!("note: {note}"));
             }
             Ok((argument.clone(), text))
         });

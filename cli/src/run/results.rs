@@ -8,7 +8,7 @@ use foldlog::{OutputFile, Predicate, Store, WriteOptions};
 use super::arguments::RunArguments;
 use crate::failure::Failure;
 use crate::progress::Bar;
-use crate::tell;
+use crate::stderr::tell;
 
 /// The predicates that the options name, with their names as typed.
 pub(super) struct Wanted<'a> {

@@ -11,7 +11,7 @@ use hyper::header::{CONTENT_TYPE, HeaderValue};
 use hyper::{Response, StatusCode};
 use tokio::sync::mpsc::{self, Receiver, Sender};
 
-use super::Endpoint;
+use super::endpoint::Endpoint;
 use super::negotiate::{choose, offers};
 use super::request::{Asked, Refusal};
 

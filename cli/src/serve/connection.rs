@@ -15,8 +15,8 @@ use tokio::net::TcpStream;
 use tokio::sync::watch;
 use tokio::time::{Instant, timeout, timeout_at};
 
-use super::Endpoint;
 use super::answer::{Body, answer};
+use super::endpoint::Endpoint;
 use super::request::{Refusal, check_target, read_query};
 
 /// How long a client may take over its headers or its body, or stay silent between requests.

@@ -5,6 +5,7 @@
 
 mod answer;
 mod connection;
+mod endpoint;
 mod negotiate;
 mod request;
 
@@ -18,11 +19,12 @@ use foldlog::Store;
 use hyper::header::HeaderValue;
 use tokio::sync::Semaphore;
 
+use self::endpoint::Endpoint;
 use crate::arguments::StoreArguments;
 use crate::failure::Failure;
 use crate::limits::parse_seconds;
 use crate::session::Session;
-use crate::tell;
+use crate::stderr::tell;
 
 /// Connections beyond the limit are told so, up to this many at once. Any more are closed.
 const MOST_REFUSED: usize = 64;
@@ -51,15 +53,6 @@ pub(crate) struct ServeArguments {
     /// While on loopback, also accept this Host header, as from a reverse proxy
     #[arg(long, value_name = "NAME", help_heading = "Endpoint")]
     allow_host: Vec<String>,
-}
-
-/// What every request needs.
-struct Endpoint {
-    store: Store,
-    query_timeout: Duration,
-    origins: Vec<HeaderValue>,
-    /// The names besides loopback's own that a Host header may have. `None` accepts all.
-    hosts: Option<Vec<String>>,
 }
 
 pub(crate) fn serve(arguments: &ServeArguments) -> Result<(), Failure> {

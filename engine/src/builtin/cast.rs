@@ -28,12 +28,12 @@ pub(super) fn cast(term: Term<'_>, datatype: &str) -> Option<Operand<'static>> {
 
 fn to_string(term: Term<'_>) -> Option<Operand<'static>> {
     let text = match term {
-        Term::Blank(_) => return None,
         Term::Iri(text) | Term::String(text) | Term::LangString(text, _) => text,
         Term::Typed(lexical, datatype) => match cast(term, datatype).as_ref().map(Operand::term) {
             Some(Term::Typed(canonical, _)) => return Some(Operand::copy(Term::String(canonical))),
             _ => lexical,
         },
+        _ => return None,
     };
     Some(Operand::copy(Term::String(text)))
 }

@@ -127,10 +127,10 @@ fn test(function: &Function, terms: &[Term<'_>], matcher: Option<&Matcher>) -> O
 fn part_of<'a>(function: &Function, term: Term<'a>) -> Option<Term<'a>> {
     let (text, language, datatype) = match term {
         Term::Iri(iri) if *function == Function::Str => return Some(Term::String(iri)),
-        Term::Iri(_) | Term::Blank(_) => return None,
         Term::String(text) => (text, "", XSD_STRING),
         Term::LangString(text, language) => (text, language, RDF_LANG_STRING),
         Term::Typed(lexical, datatype) => (lexical, "", datatype),
+        _ => return None,
     };
     Some(match function {
         Function::Str => Term::String(text),

@@ -55,11 +55,6 @@ impl<'a> Operand<'a> {
 
     /// A few doublings would fill the memory, so whoever calls a function must stop at such a result.
     pub(crate) fn is_too_long(&self) -> bool {
-        let (Term::Iri(text)
-        | Term::Blank(text)
-        | Term::String(text)
-        | Term::LangString(text, _)
-        | Term::Typed(text, _)) = self.term();
-        text.len() > MAX_TERM_BYTES
+        crate::terms::text_bytes(self.term()) > MAX_TERM_BYTES
     }
 }

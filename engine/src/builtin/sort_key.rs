@@ -37,6 +37,7 @@ impl<'a> SortKey<'a> {
             Term::Typed(lexical, datatype) => {
                 Self::of_value(term, lexical).unwrap_or_else(|| Self::Other(datatype.into(), lexical.into()))
             }
+            _ => unreachable!("there is no other kind of term"),
         }
     }
 

@@ -32,6 +32,6 @@ impl<'a> Environment<'a> {
     }
 
     pub(crate) fn intern(self, term: Term<'_>) -> Result<Id> {
-        self.dictionary.intern(term)
+        Ok(self.dictionary.intern(term)?)
     }
 }

@@ -1,9 +1,8 @@
-//! Reading inputs and writing facts.
+//! The public faces of inputs and outputs, and the file of a saved store.
 
-pub(crate) mod cell;
-pub(crate) mod format;
+pub(crate) mod encoding;
 pub(crate) mod input;
-mod ntriples_term;
-pub(crate) mod read;
+pub(crate) mod output_file;
 pub(crate) mod saved;
-pub(crate) mod write;
+
+pub(crate) use foldlog_formats::{cell, format, read, write};

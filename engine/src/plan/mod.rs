@@ -16,6 +16,7 @@ mod checksum;
 mod families;
 mod idle;
 mod layout;
+mod mode;
 mod recognise;
 mod rewrite;
 mod separable;
@@ -23,45 +24,18 @@ mod strata;
 mod tables;
 mod task;
 
-use std::fmt;
-
 use foldlog_schemes::Union;
 
 pub(crate) use self::chain::chain_legs;
 pub(crate) use self::checksum::PLANNER_VERSION;
+pub use self::mode::Mode;
 pub use self::recognise::Scheme;
 pub(crate) use self::recognise::{Claim, TableKind};
 pub(crate) use self::rewrite::Rewrite;
 pub(crate) use self::strata::Strata;
-pub(crate) use self::tables::{Role, TableId, TableRegistry};
+pub(crate) use self::tables::{Role, TableId, TableRegistry, ViewId};
 pub(crate) use self::task::{JoinRule, Task, TaskKey, ViewAtom, Work};
 use crate::program::PredicateId;
-
-/// The three approaches that the paper compares. They give the same facts.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Mode {
-    /// Seminaive evaluation on plain tables.
-    Standard,
-    /// Plain tables, with transitive rules evaluated linearly.
-    TcModule,
-    /// Closures and unions stay compressed.
-    #[default]
-    MultiScheme,
-}
-
-impl fmt::Display for Mode {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.pad(match self {
-            Self::Standard => "standard",
-            Self::TcModule => "tc-module",
-            Self::MultiScheme => "multi-scheme",
-        })
-    }
-}
-
-/// A position in [`Plan::views`].
-pub(crate) type ViewId = usize;
 
 #[derive(Debug, Default)]
 pub(crate) struct Plan {

@@ -6,6 +6,9 @@ use crate::program::PredicateId;
 /// A table's position in the store. It is never given to another table.
 pub(crate) type TableId = usize;
 
+/// A position in [`Plan::views`](super::Plan::views).
+pub(crate) type ViewId = usize;
+
 /// What a table is for. It holds only true facts of its predicate, so a later plan that has the
 /// same role can keep its contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -39,6 +39,7 @@ impl Clause {
     pub(crate) fn split(
         rule: syntax::Rule,
         file: Arc<str>,
+        is_built_in: bool,
         rdf_type: Id,
         visibility: &dyn Fn(Id) -> Visibility,
     ) -> Vec<Self> {
@@ -53,7 +54,7 @@ impl Clause {
             column,
             text,
         } = rule;
-        let origin = Arc::new(Origin { file, line, column, text, variable_names });
+        let origin = Arc::new(Origin { file, is_built_in, line, column, text, variable_names });
         let patterns = |atoms: Vec<syntax::Atom>| -> Vec<Pattern> {
             atoms.into_iter().map(|atom| Pattern::new(atom, rdf_type, visibility)).collect()
         };

@@ -10,17 +10,9 @@ use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{Atom, Body, Kind, Name, Origin, PredicateId, Program, Rule};
+use super::{Atom, Body, Cycle, Kind, Name, Origin, PredicateId, Program, Rule};
 use crate::dependencies::{Order, Successors, WeightedEdge};
 use crate::syntax::{Argument, Variable};
-
-/// Rules of which each reads what the next derives, and the last what the first derives.
-#[derive(Debug)]
-pub(crate) struct Cycle {
-    pub(crate) rules: Vec<Arc<Rule>>,
-    /// Whether the first negates what it reads. If not, it aggregates it.
-    pub(crate) negates: bool,
-}
 
 fn predicate_edges(rules: &[Arc<Rule>]) -> Vec<WeightedEdge> {
     let edges = rules.iter().flat_map(|rule| {

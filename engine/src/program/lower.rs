@@ -2,18 +2,10 @@
 
 use std::sync::Arc;
 
-use super::instantiate::Draft;
 use super::pattern::Space;
+use super::template::{Definition, Draft};
 use super::{Aggregate, Body, Clause, HasArguments, Kind, Name, Origin, Pattern, Program, variables};
 use crate::syntax::{Argument, Variable};
-
-/// The one rule of a hidden predicate. Equal definitions share the predicate.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Definition {
-    pub(super) columns: Vec<Argument>,
-    pub(super) body: Body<Pattern>,
-    pub(super) kind: Kind,
-}
 
 impl Program {
     /// Declares the predicates of `clauses`, and queues them to be made into rules.

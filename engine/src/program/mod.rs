@@ -6,17 +6,18 @@
 //!
 //! A rule as written is a [`Clause`]. It may hold aggregates, and have variables where a property, a
 //! class or a graph belongs. The planner sees only [`Rule`]s, which have neither, and which are
-//! stratified by their predicates alone. [`doubt`] takes back the instances whose reason has gone.
+//! stratified by their predicates alone. [`retraction`] takes back the instances whose reason has gone.
 
 mod catalog;
 mod clause;
-mod doubt;
 mod identity;
 mod instantiate;
 mod layers;
 mod lower;
 mod pattern;
+mod retraction;
 mod rule;
+mod template;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -25,12 +26,10 @@ use foldhash::HashMap;
 
 pub(crate) use self::catalog::{Catalog, Name, PredicateId};
 pub(crate) use self::clause::{Aggregate, Clause};
-pub(crate) use self::instantiate::Match;
-use self::instantiate::Templates;
-pub(crate) use self::layers::Cycle;
-use self::lower::Definition;
 pub(crate) use self::pattern::{Pattern, Visibility};
-pub(crate) use self::rule::{Atom, Kind, Origin, Rule};
+pub(crate) use self::rule::{Atom, Cycle, Kind, Origin, Rule};
+pub(crate) use self::template::Match;
+use self::template::{Definition, Templates};
 pub(crate) use crate::ir::{Body, HasArguments, variables};
 use crate::terms::Id;
 pub(crate) use crate::terms::UNIT;

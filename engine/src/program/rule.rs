@@ -25,6 +25,8 @@ impl HasArguments for Atom {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Origin {
     pub(crate) file: Arc<str>,
+    /// Whether the file is a built-in rule set.
+    pub(crate) is_built_in: bool,
     pub(crate) line: u64,
     pub(crate) column: u64,
     pub(crate) text: String,
@@ -103,4 +105,12 @@ impl Hash for Rule {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (&self.head, &self.body, &self.kind).hash(state);
     }
+}
+
+/// Rules of which each reads what the next derives, and the last what the first derives.
+#[derive(Debug)]
+pub(crate) struct Cycle {
+    pub(crate) rules: Vec<Arc<Rule>>,
+    /// Whether the first negates what it reads. If not, it aggregates it.
+    pub(crate) negates: bool,
 }

@@ -66,7 +66,7 @@ impl<'a> Draft<'a> {
     /// The number of a rule in the proof's list.
     pub(super) fn cite(&mut self, origin: &Origin) -> u32 {
         *self.rule_numbers.entry(origin).or_insert_with(|| {
-            let Origin { file, line, column, text, variable_names } = origin.clone();
+            let Origin { file, line, column, text, variable_names, .. } = origin.clone();
             self.rules.push(CitedRule { file: file.to_string(), line, column, text, variable_names });
             self.rules.len() as u32 - 1
         })

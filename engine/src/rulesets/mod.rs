@@ -3,8 +3,8 @@
 #[cfg(test)]
 mod tests;
 
+use crate::Input;
 use crate::program::Visibility;
-use crate::{Format, Input};
 
 /// What errors, proofs and saved stores call a rule set's file: this, and its name.
 const FILE_PREFIX: &str = "ruleset:";
@@ -52,12 +52,8 @@ impl Ruleset {
 impl Input {
     /// A built-in rule set.
     pub fn ruleset(ruleset: Ruleset) -> Self {
-        Self::text(Format::Rules, format!("{FILE_PREFIX}{}", ruleset.name()), ruleset.text())
+        Self::built_in_rules(format!("{FILE_PREFIX}{}", ruleset.name()), ruleset.text())
     }
-}
-
-pub(crate) fn is_ruleset(file: &str) -> bool {
-    file.starts_with(FILE_PREFIX)
 }
 
 /// How a rule set means the table called `name`.

@@ -9,7 +9,6 @@ use super::Store;
 use crate::join::{Action, AtomSize, choose_order};
 use crate::plan::{Claim, JoinRule, Placement, Reason, Role, Task, TaskKey, ViewAtom, ViewId, Work};
 use crate::program::{Atom, Body, Origin, PredicateId, Rule};
-use crate::rulesets::is_ruleset;
 use crate::syntax::Argument;
 use crate::{Mode, Result, Scheme};
 
@@ -56,7 +55,7 @@ impl Explanation<'_> {
     fn unused_vocabulary(&self) -> HashSet<PredicateId> {
         let Store { program, evaluator, .. } = self.0;
         let named = |by_ruleset: bool| {
-            let rules = program.rules.iter().filter(move |rule| is_ruleset(&rule.origin.file) == by_ruleset);
+            let rules = program.rules.iter().filter(move |rule| rule.origin.is_built_in == by_ruleset);
             rules.flat_map(|rule| rule.body.all_atoms().chain([&rule.head])).map(|atom| atom.predicate)
         };
         let own: HashSet<_> = named(false).collect();
@@ -66,7 +65,7 @@ impl Explanation<'_> {
     }
 
     fn is_shown(&self, task: &Task) -> bool {
-        let is_own = matches!(&task.key, TaskKey::Rule(rule) if !is_ruleset(&rule.origin.file));
+        let is_own = matches!(&task.key, TaskKey::Rule(rule) if !rule.origin.is_built_in);
         is_own || !task.required().any(|view| self.is_empty(view))
     }
 

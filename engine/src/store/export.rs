@@ -57,9 +57,10 @@ impl Store {
     pub fn export(
         &self,
         predicate: Option<Predicate>,
-        mut file: OutputFile,
+        file: OutputFile,
         options: WriteOptions,
     ) -> Result<Written> {
+        let OutputFile(mut file) = file;
         let format = file.format();
         let written = match predicate {
             Some(predicate) if format.is_table() => {
@@ -102,7 +103,9 @@ impl Store {
         let left_in_named_graphs = (self.count_each(&in_named_graphs).iter().sum::<u64>())
             .saturating_sub(in_named_graphs.iter().map(skipped).sum());
         let listing = Listing::new(self, predicates, Shape::Triples, options.derived_only);
-        Ok(Written { left_in_named_graphs, ..self.write_triples(listing, out, format, options)? })
+        let mut written = self.write_triples(listing, out, format, options)?;
+        written.left_in_named_graphs = left_in_named_graphs;
+        Ok(written)
     }
 
     fn sort(&self, options: WriteOptions) -> Option<Sort<'_>> {
@@ -121,7 +124,7 @@ impl Store {
             let predicate = self.refresh(predicate);
             writer.write(label, predicate.arity(), &mut self.listing(predicate, options.derived_only))?;
         }
-        writer.finish()
+        Ok(writer.finish()?)
     }
 
     fn write_triples(
@@ -135,11 +138,11 @@ impl Store {
         if format.is_table() {
             let mut writer = TableWriter::new(out, format, &self.dictionary, self.sort(options));
             writer.write(None, 3, &mut triples)?;
-            return writer.finish();
+            return Ok(writer.finish()?);
         }
         let prefixes: Vec<_> = self.prefixes.unambiguous().collect();
         let mut writer = RdfWriter::new(out, format, &prefixes, &self.dictionary, self.sort(options))?;
         writer.write(&mut triples)?;
-        writer.finish()
+        Ok(writer.finish()?)
     }
 }

@@ -7,7 +7,8 @@ use foldlog_schemes::Cutoffs;
 
 use crate::database::Limits;
 use crate::fixpoint::Upkeep;
-use crate::io::read::{Dialect, Encoding, ReadOptions, Separator, decode_text};
+use crate::io::encoding::Encoding;
+use crate::io::read::{Dialect, ReadOptions, Separator, decode_text};
 use crate::{Mode, Result};
 
 /// How far a long call has come.
@@ -81,7 +82,7 @@ impl Options {
     /// Names the encoding of files that are not UTF-8 and have no byte-order mark. By default they are
     /// read as Windows-1252 if that is plausible, and refused if not.
     pub fn encoding(self, encoding: Encoding) -> Self {
-        Self { dialect: Dialect { encoding: Some(encoding), ..self.dialect }, ..self }
+        Self { dialect: Dialect { encoding: Some(encoding.0), ..self.dialect }, ..self }
     }
 
     /// Says what separates the cells of every table. By default, each file is judged alone.
@@ -147,7 +148,7 @@ impl Options {
     ///
     /// If the bytes are not valid in their encoding, or that cannot be told.
     pub fn decode(&self, name: &str, bytes: &[u8]) -> Result<(String, Option<String>)> {
-        decode_text(name, bytes, self.dialect)
+        Ok(decode_text(name, bytes, self.dialect)?)
     }
 
     pub(super) fn for_reading(&self, threads: usize, first_file_number: u32) -> ReadOptions {

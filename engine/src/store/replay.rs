@@ -14,7 +14,9 @@ use crate::{Error, Term};
 impl Store {
     /// Predicates get the numbers that they had. The steps may come from a file, so all is checked.
     pub(super) fn replay(&mut self, steps: Vec<Step>) -> Result<(), Damage> {
-        self.program = Program::new(self.dictionary.intern(Term::Iri(RDF_TYPE)).map_err(as_damage)?);
+        self.program = Program::new(
+            self.dictionary.intern(Term::Iri(RDF_TYPE)).map_err(|limit| as_damage(limit.into()))?,
+        );
         steps.iter().try_for_each(|step| self.repeat(step))?;
         self.program.forget_doubts();
         self.steps = steps;

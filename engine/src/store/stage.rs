@@ -45,15 +45,14 @@ impl Store {
     /// An input that is one of the `earlier` files has the blank nodes that it had then.
     pub(super) fn stage(&self, inputs: &[Input], earlier: &[BlankFile]) -> Result<Staged> {
         let options = self.options.for_reading(self.threads(), self.files);
-        let options = ReadOptions { earlier_files: earlier.to_vec(), ..options };
+        let options =
+            ReadOptions { earlier_files: earlier.iter().copied().map(Into::into).collect(), ..options };
         let report = |bytes, total_bytes| self.options.report(Progress::Loading { bytes, total_bytes });
-        let loaded = read::read(inputs, &self.dictionary, &options, &report)?;
+        let loaded = read::read(inputs.iter().map(|input| &input.0), &self.dictionary, &options, &report)?;
 
         let mut prefixes = self.prefixes.clone();
         loaded.prefixes.iter().for_each(|prefix| prefixes.declare(&prefix.name, &prefix.iri, &prefix.file));
-        for RuleFile { name: file, text, .. } in
-            loaded.rule_files.iter().filter(|file| !rulesets::is_ruleset(&file.name))
-        {
+        for RuleFile { name: file, text, .. } in loaded.rule_files.iter().filter(|file| !file.is_built_in) {
             for (name, iri) in syntax::declared_prefixes(&Source { name: file, text }) {
                 prefixes.declare(&name, &iri, file);
             }
@@ -72,7 +71,7 @@ impl Store {
         Ok(Staged {
             prefixes,
             files: loaded.files,
-            blank_files: loaded.blank_files,
+            blank_files: loaded.blank_files.into_iter().map(|(name, file)| (name, file.into())).collect(),
             notes: loaded.notes,
             warnings: loaded.warnings,
             ..staged
@@ -84,8 +83,10 @@ impl Store {
         let mut prefixes = Prefixes::default();
         load.prefixes.iter().for_each(|(name, iri)| prefixes.declare(name, iri, ""));
         let mut checker = Checker::new(self, &prefixes);
-        for RuleText { name, file_number, text } in load.rule_files.iter().cloned() {
-            checker.add_rule_file(&RuleFile { name, text, file_number }, load.shared_blank_nodes)?;
+        for saved in &load.rule_files {
+            let RuleText { name, file_number, text, .. } = saved.clone();
+            let file = RuleFile { name, text, file_number, is_built_in: saved.is_built_in() };
+            checker.add_rule_file(&file, load.shared_blank_nodes)?;
         }
         Ok(checker.staged.clauses)
     }
@@ -151,6 +152,7 @@ impl<'a> Checker<'a> {
 
     fn add_table(&mut self, table: LoadedTable) -> Result<()> {
         let LoadedTable { name, arity, location, mut batches } = table;
+        let location = Location::from(location);
         let name =
             syntax::parse_predicate_name(&name, self.prefixes).map_err(|error| error.at(location.clone()))?;
         let (id, is_iri) = match &name {
@@ -183,8 +185,8 @@ impl<'a> Checker<'a> {
         let scope = BlankScope { file_number: file.file_number, shared: shared_blank_nodes };
         let rdf_type = store.program.catalog.rdf_type;
         let mut scratch = String::new();
-        let mut intern = |term: Term<'_>| store.dictionary.intern(scope.apply(term, &mut scratch));
-        let is_ruleset = rulesets::is_ruleset(&file.name);
+        let mut intern = |term: Term<'_>| Ok(store.dictionary.intern(scope.apply(term, &mut scratch))?);
+        let is_ruleset = file.is_built_in;
         let visibility = |table| {
             if is_ruleset { rulesets::visibility(&store.full_name(table)) } else { Visibility::Public }
         };
@@ -199,7 +201,13 @@ impl<'a> Checker<'a> {
                     if !is_ruleset {
                         atoms_of(&rule).try_for_each(|atom| self.check_atom(atom, &source))?;
                     }
-                    self.staged.clauses.extend(Clause::split(rule, Arc::clone(&name), rdf_type, &visibility));
+                    self.staged.clauses.extend(Clause::split(
+                        rule,
+                        Arc::clone(&name),
+                        is_ruleset,
+                        rdf_type,
+                        &visibility,
+                    ));
                 }
             }
             Ok(())
@@ -209,6 +217,7 @@ impl<'a> Checker<'a> {
                 name: file.name.clone(),
                 file_number: file.file_number,
                 text,
+                built_in: Some(file.is_built_in),
             });
         }
         Ok(())

@@ -48,7 +48,7 @@ impl Store {
     pub(crate) fn why_with(&self, fact: &str, effort: Effort) -> Result<Proof> {
         let budget = self.options.budget(Instant::now());
         self.check_fact(fact)?;
-        let (pattern, _) = self.parse_fact(fact, &mut |term| self.dictionary.intern(term))?;
+        let (pattern, _) = self.parse_fact(fact, &mut |term| Ok(self.dictionary.intern(term)?))?;
         let fact = Fact::of(&pattern, &[]).expect("a fact has no variables");
         self.with_snapshot(|snapshot| proof::explain(&fact, &self.program, snapshot, &budget, effort))
     }

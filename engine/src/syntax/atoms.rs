@@ -193,10 +193,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn id(&mut self, term: Term<'_>, token: Token<'a>) -> Result<Id> {
-        let bytes = match term {
-            Term::Iri(text) | Term::Blank(text) | Term::String(text) => text.len(),
-            Term::LangString(text, suffix) | Term::Typed(text, suffix) => text.len() + suffix.len(),
-        };
+        let bytes = crate::terms::text_bytes(term);
         if bytes > MAX_TERM_BYTES {
             let message = format!("a term may have at most {MAX_TERM_BYTES} bytes, and this has {bytes}");
             return Err(self.cursor.error(ErrorKind::Limit, token.span(), message));

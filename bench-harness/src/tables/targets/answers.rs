@@ -7,9 +7,9 @@ use crate::bench::Bench;
 use crate::contestants::MULTI_SCHEME;
 use crate::inputs::{Input, Workload};
 use crate::measure::{Contestant, Series};
-use crate::output::units;
 use crate::tables::finding::{Finding, Goal, Measured, THREADS, times_of};
 use crate::tables::queries;
+use crate::units;
 
 /// A shorter query is too noisy to be held to a ratio.
 const NOTABLE_SECONDS: f64 = 0.01;
@@ -66,7 +66,7 @@ pub(super) fn bound_count(bench: &mut Bench) -> Result<Vec<Finding>> {
             meaning: "of the materialisation",
             runs: format!(
                 "count {}; reasoning {}",
-                units::timing(series, count),
+                series.timing(count),
                 units::or_none(reasoning, units::seconds)
             ),
             measured: Measured::own(count.zip(reasoning).map(|(count, whole)| count.median / whole))
@@ -91,7 +91,7 @@ pub(super) fn proof(bench: &mut Bench) -> Result<Vec<Finding>> {
         bench.race(&workload, vec![why, bench.foldlog.contestant(&workload, THREADS).named("run")])?;
     let why = &contest.series[0];
     let share = why.summary(|sample| sample.search_seconds.map(|search| search / (sample.seconds - search)));
-    let search = units::timing(why, why.summary(|sample| sample.search_seconds));
+    let search = why.timing(why.summary(|sample| sample.search_seconds));
     Ok(vec![Finding {
         work: format!("Proving `{fact}` on {}", workload.label),
         goal: Goal::AtMost(0.1),

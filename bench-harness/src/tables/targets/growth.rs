@@ -6,8 +6,8 @@ use foldlog_datasets::{DEFAULT_CATEGORIES, Dataset};
 use crate::bench::Bench;
 use crate::inputs::Workload;
 use crate::measure::Series;
-use crate::output::units;
 use crate::tables::finding::{Finding, Goal, Measured, THREADS, peaks_of, times_of};
+use crate::units;
 
 pub(super) fn dbpedia_memory(bench: &mut Bench) -> Result<Vec<Finding>> {
     let workload = bench.workloads.dbpedia(100)?;

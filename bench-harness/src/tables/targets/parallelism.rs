@@ -6,9 +6,9 @@ use crate::bench::Bench;
 use crate::contestants::MULTI_SCHEME;
 use crate::inputs::Workload;
 use crate::measure::Contestant;
-use crate::output::units;
 use crate::tables::finding::{Finding, Goal, Measured, THREADS, times_of};
 use crate::tables::projection::whole_run;
+use crate::units;
 
 fn workloads(bench: &Bench) -> Result<[Workload; 2]> {
     Ok([bench.workloads.relations()?, bench.workloads.thesaurus()?])

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use crate::bench::Bench;
 use crate::inputs::Workload;
-use crate::output::units;
 use crate::tables::finding::{Finding, Goal, Measured, THREADS, lead, peaks_of, times_of};
+use crate::units;
 
 pub(super) fn owl_rl(bench: &mut Bench) -> Result<Vec<Finding>> {
     let workload = bench.workloads.lubm_in_owl()?;

@@ -7,8 +7,8 @@ use crate::bench::Bench;
 use crate::contestants::{Peer, TC_MODULE, parse_only, yardsticks};
 use crate::inputs::{Program, Workload, number};
 use crate::measure::Contestant;
-use crate::output::units;
 use crate::tables::finding::{Finding, Goal, Measured, THREADS, lead, peaks_of};
+use crate::units;
 
 /// Nodes and edges, from a forest of tiny pieces to two fifths of all possible edges.
 const DAGS: [(u32, u32); 6] = [

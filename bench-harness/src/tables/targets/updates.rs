@@ -6,8 +6,8 @@ use foldlog_datasets::Dataset;
 use crate::bench::Bench;
 use crate::inputs::{Change, Program, Removal, Workload, alternate, hold_out, remove};
 use crate::measure::{Contest, Contestant};
-use crate::output::units;
 use crate::tables::finding::{Finding, Goal, Measured, THREADS, times_of};
+use crate::units;
 
 /// How a step's time is held against that of a fresh run.
 #[derive(Clone, Copy)]
@@ -80,7 +80,7 @@ fn judge_step(bench: &mut Bench, action: &str, mut change: Change, target: Targe
         goal,
         unit,
         meaning,
-        runs: format!("the step {}; {}", units::timing(&contest.series[0], step), times_of([fresh])),
+        runs: format!("the step {}; {}", contest.series[0].timing(step), times_of([fresh])),
         measured: Measured::own(figure).unless_wrong(&contest),
     })
 }

@@ -17,7 +17,7 @@ fn rule(text: &str, dictionary: &Dictionary) -> Rule {
         Ok(())
     };
     let source = Source { name: "p.dlog", text };
-    parse(&source, &Prefixes::default(), &mut |term| dictionary.intern(term), &mut keep)
+    parse(&source, &Prefixes::default(), &mut |term| Ok(dictionary.intern(term)?), &mut keep)
         .unwrap_or_else(|error| panic!("{error}"));
     let Some(Statement::Rule(rule)) = found else { panic!("{text} is no rule") };
     rule

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::io::read;
+
 /// A term's position in the dictionary.
 type TermId = u32;
 
@@ -29,6 +31,18 @@ pub(crate) struct BlankFile {
     pub(crate) number: u32,
     pub(crate) bytes: u64,
     pub(crate) checksum: u32,
+}
+
+impl From<read::BlankFile> for BlankFile {
+    fn from(read::BlankFile { number, bytes, checksum }: read::BlankFile) -> Self {
+        Self { number, bytes, checksum }
+    }
+}
+
+impl From<BlankFile> for read::BlankFile {
+    fn from(BlankFile { number, bytes, checksum }: BlankFile) -> Self {
+        Self { number, bytes, checksum }
+    }
 }
 
 /// An offset in the file, a length in bytes, and a CRC-32.
@@ -97,6 +111,16 @@ pub(crate) struct RuleText {
     pub(crate) name: String,
     pub(crate) file_number: u32,
     pub(crate) text: String,
+    /// Absent from formats 1 and 2. Read it through [`Self::is_built_in`].
+    #[serde(default)]
+    pub(crate) built_in: Option<bool>,
+}
+
+impl RuleText {
+    /// Whether it is a built-in rule set. A store without the flag was reasoned over by the file's name.
+    pub(crate) fn is_built_in(&self) -> bool {
+        self.built_in.unwrap_or_else(|| self.name.starts_with("ruleset:"))
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -5,6 +5,7 @@ mod contradictions;
 mod each_rule;
 mod equality;
 mod ontologies;
+mod privacy;
 mod schemes;
 mod specification;
 

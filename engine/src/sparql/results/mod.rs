@@ -16,7 +16,8 @@ use super::algebra::Form;
 use super::cell::Cell;
 use super::context::Context;
 use super::{QueryForm, forms};
-use crate::io::write::{Serializer, to_oxrdf};
+use crate::io::write::Serializer;
+use crate::terms::to_oxrdf;
 use crate::{Error, ErrorKind, Format, Result, Term};
 
 /// How the result of a query is written.
@@ -172,12 +173,13 @@ impl Writer<'_, '_> {
         };
         let Context { terms, graph, .. } = self.context;
         let prefixes: Vec<_> = graph.snapshot.prefixes.unambiguous().collect();
-        let mut serializer = Serializer::new(out, syntax, &prefixes)?;
+        let mut serializer = Serializer::new(out, syntax, &prefixes).map_err(Error::from)?;
         self.for_each_row(|row| {
             serializer
                 .write([0, 1, 2].map(|column| terms.read(&row[column]).expect("a triple is whole")), None)
+                .map_err(Error::from)
         })?;
-        serializer.finish()?;
+        serializer.finish().map_err(Error::from)?;
         Ok(if syntax == Format::JsonLd { out.write_all(b"\n") } else { Ok(()) }.map_err(cannot_write)?)
     }
 }
