@@ -23,10 +23,45 @@ pub struct Cutoffs {
     /// The least number of edges that may be patched into a closure before it is renumbered.
     patch_allowance: usize,
     pub(crate) removal: RemovalCutoffs,
-    /// What a join may spend before it is given up, in per cent of the estimate of another order.
-    /// That is likely to be too low as well.
-    patience: u8,
+    engine: Thresholds,
     is_metered: bool,
+}
+
+/// The sizes at which reasoning changes its way. They change speed, never facts.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Thresholds {
+    /// The bindings that a join passes from step to step at once.
+    pub chunk_rows: u16,
+    /// A join is never stopped for another order before it has done this much work.
+    pub least_budget: u32,
+    /// A join order with a higher estimate is first tried on a sample.
+    pub least_sampled_work: u32,
+    /// A join wastes the work beyond this much for each fact that it reads or finds.
+    pub most_work_per_fact: u8,
+    /// An equivalence class up to this size gets an edge for each pair, so that DRed can maintain it.
+    pub max_pairwise_class: u8,
+    /// A shorter list of a store's steps costs less to replay than to shorten.
+    pub least_compacted_steps: u8,
+}
+
+impl Thresholds {
+    const DEFAULT: Self = Self {
+        chunk_rows: 1024,
+        least_budget: 1 << 18,
+        least_sampled_work: 1 << 20,
+        most_work_per_fact: 16,
+        max_pairwise_class: 32,
+        least_compacted_steps: 32,
+    };
+    const FORCED: Self = Self {
+        chunk_rows: 3,
+        least_budget: 0,
+        least_sampled_work: 256,
+        most_work_per_fact: 1,
+        max_pairwise_class: 2,
+        least_compacted_steps: 4,
+    };
 }
 
 /// The sizes that choose among the ways to take edges out of a closure. They change speed, never facts.
@@ -54,7 +89,7 @@ impl Default for Cutoffs {
             block_bits: 6,
             patch_allowance: 1024,
             removal: RemovalCutoffs::DEFAULT,
-            patience: 200,
+            engine: Thresholds::DEFAULT,
             is_metered: false,
         }
     }
@@ -68,7 +103,7 @@ impl Cutoffs {
             block_bits: 0,
             patch_allowance: 4,
             removal: RemovalCutoffs::FORCED,
-            patience: 10,
+            engine: Thresholds::FORCED,
             is_metered: false,
         }
     }
@@ -89,30 +124,49 @@ impl Cutoffs {
     }
 
     /// Never splits work.
-    pub(crate) fn serial() -> Self {
+    pub fn serial() -> Self {
         Self { grain: 1 << 52, ..Self::default() }
     }
 
     /// Whether `work` should be split over the pool.
+    #[inline]
     pub fn is_large(self, work: u64) -> bool {
-        work >= 2 * self.grain
+        work >= 2 * self.grain && self.splits()
     }
 
     /// How many of `items`, which cost `work` in all, go into one task.
     pub fn chunk_len(self, items: usize, work: u64) -> usize {
-        const TASKS_PER_THREAD: u64 = 16;
-        let most = self.threads() as u64 * TASKS_PER_THREAD;
+        let most = self.most_tasks() as u64;
         items.div_ceil((work / self.grain).clamp(1, most) as usize).max(1)
     }
 
     /// Whether work inside a task should be split again, as under a heavy key.
+    #[inline]
     pub fn is_heavy(self, work: u64) -> bool {
-        work >= 2 * self.grain * self.grain.min(256)
+        work >= 2 * self.grain * self.grain.min(256) && self.splits()
     }
 
-    /// Whether a join that has `spent` this much should give way to an order with that `estimate`.
-    pub fn should_reorder(self, spent: f64, estimate: f64) -> bool {
-        spent * 100.0 > estimate * f64::from(self.patience)
+    /// The sizes at which reasoning changes its way.
+    #[inline]
+    pub fn thresholds(self) -> Thresholds {
+        self.engine
+    }
+
+    /// The same, but it never splits work.
+    #[must_use]
+    pub fn unsplit(self) -> Self {
+        Self { grain: Self::serial().grain, ..self }
+    }
+
+    /// Whether it ever splits work.
+    pub fn splits(self) -> bool {
+        self.grain < Self::serial().grain
+    }
+
+    /// The most tasks that one piece of work is split into.
+    pub fn most_tasks(self) -> usize {
+        const TASKS_PER_THREAD: usize = 16;
+        self.threads() * TASKS_PER_THREAD
     }
 
     /// How many parts a heavy union of labels is cut into. Parts repeat work, so they are few.

@@ -3,7 +3,7 @@
 //! A section is cut into blocks of whole records, so that they can be decoded in parallel. Nothing in
 //! an image depends on shards, threads or hashes.
 
-use crate::{Cutoffs, Id};
+use crate::{Cutoffs, ID_LIMIT, INLINE_START, Id};
 
 /// Small enough to be checked and decoded while it is in a core's cache.
 const BLOCK_WORDS: usize = 1 << 16;
@@ -79,18 +79,50 @@ impl Drop for SectionWriter<'_> {
     }
 }
 
+/// The ids that an image may have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ValidIds {
+    terms: Id,
+    has_inline: bool,
+}
+
+impl ValidIds {
+    #[inline]
+    pub(crate) fn has(self, id: Id) -> bool {
+        id < self.terms || self.has_inline && (INLINE_START..ID_LIMIT).contains(&id)
+    }
+
+    /// Whether it has all the ascending `ids`.
+    #[inline]
+    pub(crate) fn has_all(self, ids: &[Id]) -> bool {
+        let beyond = &ids[ids.partition_point(|&id| id < self.terms)..];
+        beyond.first().into_iter().chain(beyond.last()).all(|&id| self.has(id))
+    }
+
+    /// The end of the stretch of valid ids that a bitmap from `start` on must keep to.
+    pub(crate) fn end_from(self, start: u64) -> Id {
+        if self.has_inline && start >= INLINE_START.into() { ID_LIMIT } else { self.terms }
+    }
+}
+
 /// Reads the sections of an image in turn.
 pub struct ImageReader<'a> {
     source: &'a dyn ImageSource,
     next_section: usize,
-    pub(crate) terms: Id,
+    pub(crate) ids: ValidIds,
     pub(crate) cutoffs: Cutoffs,
 }
 
 impl<'a> ImageReader<'a> {
     /// Every id in the image must be below `terms`.
     pub fn new(source: &'a dyn ImageSource, terms: Id, cutoffs: Cutoffs) -> Self {
-        Self { source, next_section: 0, terms, cutoffs }
+        Self { source, next_section: 0, ids: ValidIds { terms, has_inline: false }, cutoffs }
+    }
+
+    /// Also allows the ids from [`INLINE_START`] up, if `has_inline`.
+    #[must_use]
+    pub fn with_inline_ids(self, has_inline: bool) -> Self {
+        Self { ids: ValidIds { has_inline, ..self.ids }, ..self }
     }
 
     fn advance(&mut self) -> Result<(usize, Vec<usize>), Damage> {

@@ -6,10 +6,12 @@
 //!
 //! This crate serves the `foldlog` crate, which is the one to use in applications.
 
+mod access;
+mod append_list;
 mod closure;
 mod cutoffs;
 mod equivalence;
-mod frozen;
+
 mod home;
 mod id_map;
 mod image;
@@ -20,30 +22,34 @@ mod reader;
 mod rows;
 mod scheme;
 mod set;
+mod store;
 mod table;
 mod tasks;
 #[cfg(test)]
 mod testing;
 mod union;
+mod view;
+mod wide;
 
+pub use access::Access;
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
 pub use closure::kernels::ClosureStages;
 pub use closure::{Closure, sweep};
-pub use cutoffs::Cutoffs;
+pub use cutoffs::{Cutoffs, Thresholds};
 pub use equivalence::{link, longest_group, spread_keys, spread_values};
-pub use frozen::{Indexes, Relation, Weights};
 pub use home::Home;
 pub use image::{Damage, ImageReader, ImageSink, ImageSource};
 pub use lazy::{Lazy, Workers};
 pub use meter::{Overlap, Section};
 pub use plain::Plain;
-pub use reader::{Reader, RowView, Sieve};
+pub use reader::{Groups, Lookup, Reader, RowView, Sieve, StoredRow, Weights};
 pub use rows::Batch;
-pub use scheme::{Access, Domain, FactRun, FactRuns, Scheme};
+pub use scheme::{Domain, FactRun, FactRuns, Scheme, Spread};
 pub use set::{Accumulator, IdSet, Values};
 pub use table::Table;
 pub use union::{Facts, Member, Union};
+pub use view::View;
 
 /// A term's number in the dictionary. Always below [`ID_LIMIT`].
 pub type Id = u32;

@@ -2,24 +2,42 @@
 
 mod scan;
 mod sieve;
+mod total;
 mod view;
 
 use smallvec::SmallVec;
 
+pub use self::scan::{Groups, StoredRow};
 pub use self::sieve::Sieve;
+pub use self::total::Weights;
 pub use self::view::RowView;
-use crate::rows::Rows;
+use crate::access::Columns;
+use crate::closure::ClosureRows;
+use crate::rows::{Rows, Stored};
 use crate::set::{Accumulator, IdSet, Row};
-use crate::{Batch, Cutoffs, Id};
+use crate::store::Store;
+use crate::wide::{Directory, Runs};
+use crate::{Access, Batch, Cutoffs, Id};
 
-/// Rows that a scheme computes on request.
-pub(crate) trait Lookup: Send + Sync {
-    /// At least the length of the row, and zero only if it is empty.
+/// Rows that are computed on request.
+pub trait Lookup: Send + Sync {
+    /// At least the length of the row.
     fn len_bound(&self, key: &[Id]) -> usize;
 
     /// The length of the row, if that is known without listing it.
     fn exact_len(&self, _key: &[Id]) -> Option<usize> {
         None
+    }
+
+    /// Whether the row has a value. `scratch` stays empty.
+    fn has_values(&self, key: &[Id], scratch: &mut Accumulator) -> bool {
+        self.exact_len(key).map_or_else(
+            || {
+                self.visit(key, &mut |ids| ids.iter().take(1).for_each(|&id| scratch.insert(id)));
+                scratch.take_len() > 0
+            },
+            |len| len > 0,
+        )
     }
 
     /// Visits the row in pieces, in any order.
@@ -28,7 +46,13 @@ pub(crate) trait Lookup: Send + Sync {
     /// Keeps the ids of `list` whose membership of the row equals `wanted`.
     fn filter(&self, key: &[Id], list: &mut Vec<Id>, wanted: bool);
 
+    /// Whether the row holds `value`.
     fn contains(&self, key: &[Id], value: Id) -> bool;
+
+    /// The same rows, if they are those of a closure, whose labels can be counted and weighed.
+    fn as_closure(&self) -> Option<&ClosureRows<'_>> {
+        None
+    }
 
     /// Visits the rows of `key` with each of `ids` at position `hole`. Repeats are allowed.
     fn visit_image(&self, key: &mut [Id], hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
@@ -39,54 +63,166 @@ pub(crate) trait Lookup: Send + Sync {
     }
 }
 
-/// One [`Access`](crate::Access) to one or more frozen tables, shared by the workers of a join.
-#[derive(Default)]
+/// One [`Access`] to one or more tables that do not change meanwhile. Any number of workers may share it.
 pub struct Reader<'a> {
-    stored: Vec<&'a Rows>,
-    /// A copy of small tables in one, made by [`Self::consolidate`].
-    merged: Option<Box<Rows>>,
+    narrow: Vec<&'a Rows>,
+    wide: Vec<WidePart<'a>>,
+    /// A copy of several tables in one, made by [`Self::consolidate`].
+    merged: Option<Box<Merged>>,
     computed: Vec<Box<dyn Lookup + 'a>>,
+    cutoffs: Cutoffs,
+}
+
+#[derive(Clone, Copy)]
+struct WidePart<'a> {
+    runs: &'a Runs,
+    /// None if the access has no key.
+    directory: Option<&'a Directory>,
+}
+
+struct Merged {
+    store: Store,
+    key_positions: Columns,
+}
+
+impl<'a> WidePart<'a> {
+    fn new(runs: &'a Runs, key_positions: &[u32]) -> Self {
+        Self { runs, directory: (!key_positions.is_empty()).then(|| runs.directory(key_positions)) }
+    }
+
+    #[inline]
+    fn stored(self, key: &[Id]) -> Option<Stored<'a>> {
+        self.runs.stored(self.directory?, key)
+    }
+}
+
+impl Default for Reader<'_> {
+    /// A reader without tables, whose lookups stay on the calling thread.
+    fn default() -> Self {
+        Self::new(Cutoffs::serial())
+    }
 }
 
 impl<'a> Reader<'a> {
+    /// A reader without tables. Its lookups may use the pool as `cutoffs` say, to scan a table or to index it.
+    pub fn new(cutoffs: Cutoffs) -> Self {
+        Self { narrow: Vec::new(), wide: Vec::new(), merged: None, computed: Vec::new(), cutoffs }
+    }
+
+    pub(crate) fn cutoffs(&self) -> Cutoffs {
+        self.cutoffs
+    }
+
     pub(crate) fn add_rows(&mut self, rows: &'a Rows) {
         if rows.facts() > 0 {
-            self.stored.push(rows);
+            self.narrow.push(rows);
         }
     }
 
-    pub(crate) fn add_lookup(&mut self, lookup: impl Lookup + 'a) {
+    pub(crate) fn add_store(&mut self, store: &'a Store, access: &Access) {
+        match store {
+            Store::Narrow(rows) => self.add_rows(rows),
+            Store::Wide(runs) => self.wide.push(WidePart::new(runs, &access.key_positions())),
+        }
+    }
+
+    /// Adds rows that are not stored.
+    pub fn add_lookup(&mut self, lookup: impl Lookup + 'a) {
         self.computed.push(Box::new(lookup));
     }
 
     /// Copies small tables into one where that is cheaper than probing each of them `reads` times.
-    pub(crate) fn consolidate(&mut self, key_len: usize, reads: u64, cutoffs: Cutoffs) {
+    pub(crate) fn consolidate(&mut self, access: &Access, reads: u64) {
         const COPY_COST: u64 = 8;
         let is_small = |rows: &Rows| rows.weight() * COPY_COST < reads;
-        if self.stored.iter().filter(|rows| is_small(rows)).count() < 3 {
+        if self.narrow.len() < 3 || self.narrow.iter().filter(|rows| is_small(rows)).count() < 3 {
             return;
         }
-        let mut batches = Vec::new();
-        self.stored.retain(|rows| {
-            if is_small(rows) {
-                batches.extend(rows.fold(cutoffs, || Batch::new(key_len + 1), Batch::push_row));
-            }
-            !is_small(rows)
+        let start = || Batch::new(access.width());
+        let small = self.narrow.iter().filter(|rows| is_small(rows));
+        let batches =
+            small.flat_map(|rows| rows.fold_stored(self.cutoffs, start, Batch::push_stored)).collect();
+        self.narrow.retain(|rows| !is_small(rows));
+        self.merge(batches, access);
+    }
+
+    /// Copies its wide tables into one if there are several, so that a scan meets each fact once.
+    pub fn merge_wide_tables(&mut self, access: &Access) {
+        if self.wide.len() > 1 {
+            let parts = std::mem::take(&mut self.wide).into_iter();
+            self.merge(
+                parts.flat_map(|part| part.runs.to_batches(access.width() - 1, self.cutoffs)).collect(),
+                access,
+            );
+        }
+    }
+
+    fn merge(&mut self, batches: Vec<Batch>, access: &Access) {
+        let store = Store::new(access).collect(batches, self.cutoffs);
+        self.merged = Some(Box::new(Merged { store, key_positions: access.key_positions() }));
+    }
+
+    /// The tables whose keys have at most one id.
+    #[inline]
+    pub(crate) fn tables(&self) -> impl Iterator<Item = &Rows> {
+        let merged = self.merged.iter().filter_map(|merged| match &merged.store {
+            Store::Narrow(rows) => Some(rows),
+            Store::Wide(_) => None,
         });
-        self.merged = Some(Box::new(Rows::collect(batches, None, cutoffs)));
+        self.narrow.iter().copied().chain(merged)
     }
 
     #[inline]
-    pub(crate) fn tables(&self) -> impl Iterator<Item = &Rows> {
-        self.stored.iter().copied().chain(self.merged.as_deref())
+    fn wide_parts(&self) -> impl Iterator<Item = WidePart<'_>> {
+        let merged = self.merged.iter().filter_map(|merged| match &merged.store {
+            Store::Narrow(_) => None,
+            Store::Wide(runs) => Some(WidePart::new(runs, &merged.key_positions)),
+        });
+        self.wide.iter().copied().chain(merged)
+    }
+
+    /// The part of the row at `key` that each table stores.
+    #[inline]
+    fn stored<'s>(&'s self, key: &[Id]) -> impl Iterator<Item = Stored<'s>> {
+        let mut next = 0;
+        std::iter::from_fn(move || {
+            loop {
+                let found = match self.narrow.get(next) {
+                    Some(rows) => rows.stored(key),
+                    None => match self.wide.get(next - self.narrow.len()) {
+                        Some(part) => part.stored(key),
+                        None if next == self.narrow.len() + self.wide.len() => {
+                            self.merged.as_ref()?.store.get(key)
+                        }
+                        None => return None,
+                    },
+                };
+                next += 1;
+                if found.is_some() {
+                    return found;
+                }
+            }
+        })
     }
 
     #[inline]
     fn rows<'s>(&'s self, key: &[Id]) -> impl Iterator<Item = Row<'s>> {
-        self.tables().filter_map(|rows| rows.get(key))
+        self.stored(key).map(Stored::as_row)
     }
 
-    /// At least the length of the row at `key`, and zero only if it is empty.
+    /// Whether it has no table and no computed rows.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.narrow.is_empty() && self.wide.is_empty() && self.merged.is_none() && self.computed.is_empty()
+    }
+
+    /// At least the length of the row at `key`, if that takes no scan or search.
+    pub fn known_len(&self, key: &[Id]) -> Option<usize> {
+        let computed = self.computed.iter().map(|lookup| lookup.exact_len(key)).sum::<Option<usize>>()?;
+        Some(computed + self.rows(key).map(Row::len).sum::<usize>())
+    }
+
+    /// At least the length of the row at `key`.
     pub fn len_bound(&self, key: &[Id]) -> usize {
         let stored = self.rows(key).map(Row::len).sum();
         self.computed.iter().fold(stored, |sum: usize, lookup| sum.saturating_add(lookup.len_bound(key)))
@@ -111,16 +247,17 @@ impl<'a> Reader<'a> {
     /// A reader of I or Δ may add the rest of those rows in I ∪ Δ too.
     pub fn unite_image(&self, key: &mut [Id], hole: usize, ids: &[Id], union: &mut Accumulator) {
         for rows in self.tables() {
-            if key.len() > 1 {
-                for &id in ids {
-                    key[hole] = id;
-                    rows.get(key).into_iter().for_each(|row| union.insert_row(row));
-                }
-            } else if rows.keys() * 16 + 64 < ids.len() as u64 {
+            if rows.keys() * 16 + 64 < ids.len() as u64 {
                 let wanted = rows.iter().filter(|(key, _)| ids.binary_search(&key[0]).is_ok());
-                wanted.for_each(|(_, row)| union.insert_row(row));
+                wanted.for_each(|(_, values)| union.insert_row(values.as_row()));
             } else {
                 ids.iter().filter_map(|&id| rows.get(&[id])).for_each(|row| union.insert_row(row));
+            }
+        }
+        for part in self.wide_parts() {
+            for &id in ids {
+                key[hole] = id;
+                part.stored(key).into_iter().for_each(|values| union.insert_row(values.as_row()));
             }
         }
         for lookup in &self.computed {
@@ -160,30 +297,6 @@ impl<'a> Reader<'a> {
     pub fn subtract(&self, key: &[Id], list: &mut Vec<Id>) {
         self.rows(key).for_each(|row| row.filter(list, false));
         self.computed.iter().for_each(|lookup| lookup.filter(key, list, false));
-    }
-
-    /// The length of the row at `key`. `scratch` stays empty.
-    ///
-    /// The longest part is measured and never listed. The others add what it lacks.
-    pub fn count(&self, key: &[Id], scratch: &mut Accumulator) -> u64 {
-        let mut rows: SmallVec<[Row<'_>; 4]> = self.rows(key).collect();
-        let mut lookups: SmallVec<[&dyn Lookup; 4]> =
-            self.computed.iter().map(Box::as_ref).filter(|lookup| lookup.len_bound(key) > 0).collect();
-        let longest_row = (0..rows.len()).map(|at| (rows[at].len(), at)).max().unwrap_or_default();
-        let longest_lookup =
-            (0..lookups.len()).filter_map(|at| Some((lookups[at].exact_len(key)?, at))).max();
-        let mut longest = Probed::default();
-        let (len, _) = longest_lookup.unwrap_or_default().max(longest_row);
-        match longest_lookup {
-            Some((own, at)) if own == len => longest.lookups.push(lookups.swap_remove(at)),
-            _ if rows.is_empty() => {}
-            _ => longest.rows.push(rows.swap_remove(longest_row.1)),
-        }
-        rows.into_iter().for_each(|row| scratch.insert_row(row));
-        for lookup in lookups {
-            lookup.visit(key, &mut |ids| ids.iter().for_each(|&id| scratch.insert(id)));
-        }
-        (len + longest.count_missing(key, scratch)) as u64
     }
 
     /// The number of ids in `row` that the row at `key` lacks. `scratch` stays empty.
@@ -230,7 +343,6 @@ impl<'a> Reader<'a> {
 }
 
 /// Rows that are too long to walk for the few ids that they are subtracted from.
-#[derive(Default)]
 struct Probed<'a> {
     rows: SmallVec<[Row<'a>; 4]>,
     lookups: SmallVec<[&'a dyn Lookup; 4]>,

@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use smallvec::SmallVec;
 
 use crate::reader::Reader;
-use crate::{Batch, Cutoffs, Damage, Id, ImageReader, ImageSink};
+use crate::{Access, Batch, Cutoffs, Damage, Id, ImageReader, ImageSink};
 
 /// A part of a table's facts, as seminaive evaluation divides them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,41 +19,20 @@ pub enum Domain {
     All,
 }
 
-/// A way to read a table: given values for the key columns, the values of one more column.
-///
-/// Columns that are neither key nor value are projected away.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Access {
-    key: SmallVec<[u8; 16]>,
-    value: u8,
+/// How the facts of a table spread over the values of some columns.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Spread {
+    /// An estimate of the number of combinations.
+    pub distinct: f64,
+    /// The size-biased group Σd²/Σd, in mean groups. It is 1 for even groups, and high where there are hubs.
+    pub skew: f64,
 }
 
-impl Access {
-    /// The `key` columns must ascend, and not include `value`.
-    pub fn new(key: impl IntoIterator<Item = usize>, value: usize) -> Self {
-        let key: SmallVec<_> = key.into_iter().map(|column| column as u8).collect();
-        debug_assert!(key.is_sorted() && !key.contains(&(value as u8)));
-        Self { key, value: value as u8 }
-    }
-
-    /// The last column by all the others, which is how facts are scheduled.
-    pub fn primary(arity: usize) -> Self {
-        Self::new(0..arity - 1, arity - 1)
-    }
-
-    /// The key columns.
-    pub fn key(&self) -> impl ExactSizeIterator<Item = usize> + Clone + '_ {
-        self.key.iter().map(|&column| usize::from(column))
-    }
-
-    /// The value column.
-    pub fn value(&self) -> usize {
-        usize::from(self.value)
-    }
-
-    /// The same access to the inverse of a binary table.
-    pub(crate) fn inverted(&self) -> Self {
-        Self::new(self.key().map(|column| 1 - column), 1 - self.value())
+impl Spread {
+    /// Groups of equal size.
+    pub fn even(distinct: f64) -> Self {
+        Self { distinct, skew: 1.0 }
     }
 }
 
@@ -115,21 +94,31 @@ pub trait Scheme: Debug + Send + Sync {
     /// An estimate of the number of distinct values in `column`.
     fn distinct(&self, domain: Domain, column: usize) -> u64;
 
-    /// The number of keys that [`Reader::scan`] would visit under the primary access, if it can be used.
-    fn stored_keys(&self, _domain: Domain) -> Option<u64> {
+    /// An estimate for the ascending `columns`.
+    fn spread(&self, domain: Domain, columns: &[usize]) -> Spread {
+        let independent: f64 = columns.iter().map(|&column| self.distinct(domain, column) as f64).product();
+        Spread::even(independent.min(self.len(domain) as f64))
+    }
+
+    /// The column that a table of three or more holds as sets, if it can [list](Access::listing) the others.
+    fn set_column(&self) -> Option<usize> {
         None
     }
 
-    /// An estimate of the work that `prepare` would do.
-    fn preparation_cost(&self, domain: Domain, access: &Access) -> u64;
+    /// An estimate of what `reads` lookups through `access` cost for want of an index: building it, or doing without.
+    ///
+    /// The unit is about one id added to a set.
+    fn preparation_cost(&self, domain: Domain, access: &Access, reads: u64) -> u64;
 
-    /// Gets ready for about `reads` lookups through `access`. It changes speed, never answers.
-    fn prepare(&mut self, domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs);
+    /// Builds the index that about `reads` lookups through `access` would pay for. It changes speed, never answers.
+    ///
+    /// It waits for no lock, so two threads that ask at once may both do the work.
+    fn prepare(&self, domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs);
 
     /// Lets `reader` see `domain` through `access`.
     ///
-    /// An access that projects columns away may see more of I ∪ Δ than `domain`. That can repeat
-    /// a derivation, but not make a wrong one.
+    /// Unless the table has at most two columns and `access` names them all, it may see more of I ∪ Δ than
+    /// `domain`. That can repeat a derivation, but not make a wrong one.
     fn open<'a>(&'a self, domain: Domain, access: &Access, reader: &mut Reader<'a>);
 
     /// Writes I. There must be no Δ and no queued facts.

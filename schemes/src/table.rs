@@ -22,20 +22,33 @@ impl Table {
         !matches!(self, Self::Plain(_))
     }
 
+    /// The number of facts in `domain`.
+    #[inline]
+    pub fn len(&self, domain: Domain) -> u64 {
+        match self {
+            Self::Plain(plain) => plain.len(domain),
+            _ => (**self).len(domain),
+        }
+    }
+
     /// A copy of `domain`, in batches keyed as `access` says, which must name every column.
     pub(crate) fn project(&self, domain: Domain, access: &Access, cutoffs: Cutoffs) -> Vec<Batch> {
         if let Self::Plain(plain) = self {
             return plain.project(domain, access, cutoffs);
         }
-        let arity = access.key().len() + 1;
+        let arity = access.width();
+        // A batch of three or more columns keeps their order, and says which holds its sets.
+        let columns: Vec<usize> =
+            if arity > 2 { (0..arity).collect() } else { access.key().chain([access.value()]).collect() };
         let mut tuples: Vec<Id> = Vec::new();
         for mut run in self.matching(domain, &vec![None; arity]) {
             for &value in &run.values {
                 run.tuple[run.column] = value;
-                tuples.extend(access.key().chain([access.value()]).map(|column| run.tuple[column]));
+                tuples.extend(columns.iter().map(|&column| run.tuple[column]));
             }
         }
-        vec![Batch::from_tuples(arity, tuples)]
+        let batch = Batch::from_tuples(arity, tuples);
+        vec![if arity > 2 { batch.transposed(access.value()) } else { batch }]
     }
 }
 

@@ -30,7 +30,19 @@ impl Window {
     /// The integer that `id` stands for, if it is in the window.
     #[inline]
     pub fn integer(self, id: Id) -> Option<i64> {
-        self.contains(id).then_some(i64::from(id) - i64::from(INLINE_ZERO))
+        self.contains(id).then_some(Self::value(id))
+    }
+
+    /// The integer that `id` stands for. It must be in an open window.
+    #[inline]
+    pub fn value(id: Id) -> i64 {
+        i64::from(id) - i64::from(INLINE_ZERO)
+    }
+
+    /// The least id of an open window whose integer is at least `integer`, or else the end of the window.
+    #[inline]
+    pub fn ceiling(integer: i64) -> Id {
+        integer.saturating_add(INLINE_ZERO.into()).clamp(INLINE_START.into(), ID_LIMIT.into()) as Id
     }
 
     /// The id of `integer`, if it is in the window.

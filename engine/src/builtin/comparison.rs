@@ -2,24 +2,20 @@
 //! plain integers are compared without building a [`Value`].
 
 use crate::ir::Comparison;
+use crate::terms::Term;
 use crate::terms::value::{Relation, Value};
 use crate::terms::vocabulary::XSD_INTEGER;
-use crate::terms::{Id, Term};
 
 impl Comparison {
+    /// `is_same` says whether the two are one term.
     #[inline]
-    pub(crate) fn evaluate<'d>(self, left: Id, right: Id, term: &impl Fn(Id) -> Term<'d>) -> Option<bool> {
-        let same_term = left == right;
-        let left = term(left);
-        if self.is_equality() && !left.is_literal() {
-            return Some(same_term == (self == Self::Equal));
+    pub(crate) fn evaluate(self, left: Term<'_>, right: Term<'_>, is_same: bool) -> Option<bool> {
+        let is_by_identity =
+            !left.is_literal() || matches!((left, right), (Term::String(_), Term::String(_)));
+        if self.is_equality() && is_by_identity {
+            return Some(is_same == (self == Self::Equal));
         }
-        match (left, term(right)) {
-            (Term::String(_), Term::String(_)) if self.is_equality() => {
-                Some(same_term == (self == Self::Equal))
-            }
-            (left, right) => self.evaluate_on_terms(left, right),
-        }
+        self.evaluate_on_terms(left, right)
     }
 
     #[inline]

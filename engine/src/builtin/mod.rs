@@ -9,7 +9,6 @@ mod sort_key;
 mod strings;
 mod temporal;
 
-pub(crate) use comparison::small_integer;
 pub(crate) use functions::{calculate, call, on_number, sign};
 pub(crate) use number::{DECIMAL_UNIT, Number};
 pub(crate) use operand::Operand;

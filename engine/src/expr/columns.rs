@@ -1,33 +1,11 @@
-//! Evaluates a condition on all rows of a chunk.
-
-#![allow(dead_code, reason = "the batched join is not in yet")]
+//! Evaluates a condition on all rows of a chunk, which must have one.
 
 use super::evaluate::Match;
-use super::{Chunk, Environment, Fault};
+use super::vector::{Scratch, Vectors};
+use super::{Chunk, Environment};
 use crate::Result;
-use crate::ir::{Condition, Variable};
+use crate::ir::{Comparison, Condition, Variable};
 use crate::terms::Id;
-
-/// One worker's buffers.
-#[derive(Debug, Default)]
-pub(crate) struct Scratch {
-    /// The matches that were dropped because an expression had no value.
-    pub(crate) dropped: u64,
-    /// One row, by variable.
-    pub(super) bindings: Vec<Id>,
-}
-
-impl Scratch {
-    /// The value, if there is one. A match without one is counted as dropped.
-    pub(super) fn accept<T>(&mut self, outcome: Result<T, Fault>) -> Result<Option<T>> {
-        match outcome {
-            Ok(value) => return Ok(Some(value)),
-            Err(Fault::Undefined) => self.dropped += 1,
-            Err(Fault::Limit(error)) => return Err(error),
-        }
-        Ok(None)
-    }
-}
 
 /// Fills the empty `kept` with the ascending rows for which the fully bound `condition` holds.
 pub(crate) fn select(
@@ -37,6 +15,27 @@ pub(crate) fn select(
     scratch: &mut Scratch,
     kept: &mut Vec<u32>,
 ) -> Result<()> {
+    let mut vectors = Vectors { chunk, environment, scratch };
+    let truths = match condition {
+        Condition::Filter(expression) => vectors.truths(expression),
+        Condition::Bind(expression, target) => {
+            let pair = vectors.read(*target).and_then(|target| Some((vectors.integers(expression)?, target)));
+            pair.map(|(computed, target)| vectors.compare_integers(Comparison::Equal, computed, target))
+        }
+        Condition::Skolem(..) => None,
+    };
+    if let Some(truths) = truths {
+        // The outcome is unpredictable, so this loop avoids a branch on it.
+        kept.resize(chunk.len, 0);
+        let mut len = 0;
+        for (row, &truth) in (0..).zip(&truths) {
+            kept[len] = row;
+            len += usize::from(truth);
+        }
+        kept.truncate(len);
+        scratch.recycle_truths(truths);
+        return Ok(());
+    }
     for row in 0..chunk.len {
         if scratch.accept(Match::of_chunk(chunk, row, environment).satisfies(condition))? == Some(true) {
             kept.push(row as u32);
@@ -55,6 +54,14 @@ pub(crate) fn compute(
     kept: &mut Vec<u32>,
     values: &mut Vec<Id>,
 ) -> Result<()> {
+    if let Condition::Bind(expression, _) = condition
+        && let Some(integers) = (Vectors { chunk, environment, scratch }).integers(expression)
+    {
+        kept.extend(0..chunk.len as u32);
+        environment.intern_integers(&integers, values)?;
+        scratch.recycle_integers(integers);
+        return Ok(());
+    }
     for row in 0..chunk.len {
         let outcome = Match::of_chunk(chunk, row, environment).solve(condition, variable);
         if let Some(value) = scratch.accept(outcome)?.flatten() {

@@ -8,7 +8,7 @@ use super::extreme::rank;
 use super::outcome::Outcome;
 use super::{Chunk, Environment, Fault};
 use crate::builtin::{self, Number, Operand};
-use crate::ir::{Argument, Arithmetic, Comparison, End, Expression, Function};
+use crate::ir::{Argument, Arithmetic, Comparison, End, Expression, Function, Variable};
 use crate::maxima::{MAX_TERM_BYTES, descend};
 use crate::terms::skolem::Label;
 use crate::terms::value::Value;
@@ -24,16 +24,23 @@ enum Bindings<'a> {
     /// By variable.
     Row(&'a [Id]),
     Chunk(&'a Chunk, usize),
+    /// A row of a chunk, and the value of one more variable.
+    Extended {
+        chunk: &'a Chunk,
+        row: usize,
+        variable: Variable,
+        id: Id,
+    },
 }
 
-pub(super) struct Match<'a> {
+pub(crate) struct Match<'a> {
     bindings: Bindings<'a>,
     pub(super) environment: Environment<'a>,
 }
 
 impl<'a> Match<'a> {
     #[inline]
-    pub(super) fn of_row(bindings: &'a [Id], environment: Environment<'a>) -> Self {
+    pub(crate) fn of_row(bindings: &'a [Id], environment: Environment<'a>) -> Self {
         Self { bindings: Bindings::Row(bindings), environment }
     }
 
@@ -43,11 +50,25 @@ impl<'a> Match<'a> {
     }
 
     #[inline]
+    pub(super) fn of_chunk_with(
+        chunk: &'a Chunk,
+        row: usize,
+        variable: Variable,
+        id: Id,
+        environment: Environment<'a>,
+    ) -> Self {
+        Self { bindings: Bindings::Extended { chunk, row, variable, id }, environment }
+    }
+
+    #[inline]
     pub(super) fn id(&self, argument: Argument) -> Option<Id> {
         Some(match (self.bindings, argument) {
             (Bindings::Row(_), Argument::Constant(id)) => id,
             (Bindings::Row(row), Argument::Variable(variable)) => row[variable as usize],
-            (Bindings::Chunk(chunk, row), _) => chunk.value(argument, row),
+            (Bindings::Extended { variable, id, .. }, _) if argument == Argument::Variable(variable) => id,
+            (Bindings::Chunk(chunk, row) | Bindings::Extended { chunk, row, .. }, _) => {
+                chunk.value(argument, row)
+            }
         })
     }
 
@@ -63,7 +84,7 @@ impl<'a> Match<'a> {
             && let [Expression::Term(left), Expression::Term(right)] = **pair
             && let Some((left, right)) = self.id(left).zip(self.id(right))
         {
-            return defined(comparison.evaluate(left, right, &|id| self.environment.term(id)));
+            return self.compare_stored(left, *comparison, right);
         }
         self.truth_of_compound(expression)
     }
@@ -87,11 +108,23 @@ impl<'a> Match<'a> {
         }
     }
 
+    #[inline]
+    fn compare_stored(&self, left: Id, comparison: Comparison, right: Id) -> Result<bool> {
+        let environment = self.environment;
+        if let Some((left, right)) = environment.integer(left).zip(environment.integer(right)) {
+            return Ok(comparison.accepts(left.cmp(&right)));
+        }
+        let is_same = left == right;
+        defined(environment.with_term(left, |left| {
+            environment.with_term(right, |right| comparison.evaluate(left, right, is_same))
+        }))
+    }
+
     fn compare(&self, left: &Outcome<'_>, comparison: Comparison, right: &Expression) -> Result<bool> {
         let right = self.evaluate(right)?;
         let environment = self.environment;
         if let (Outcome::Stored(left), Outcome::Stored(right)) = (left, &right) {
-            return defined(comparison.evaluate(*left, *right, &|id| environment.term(id)));
+            return self.compare_stored(*left, comparison, *right);
         }
         match (left.number(environment), right.number(environment)) {
             (Some(Number::Integer(left)), Some(Number::Integer(right))) => {

@@ -6,7 +6,7 @@ use crate::terms::vocabulary::{XSD_DECIMAL, XSD_INTEGER};
 use crate::terms::{Id, Term, own};
 
 #[derive(Debug)]
-pub(super) enum Outcome<'a> {
+pub(crate) enum Outcome<'a> {
     Stored(Id),
     Number(Number),
     Other(Operand<'a>),
@@ -22,9 +22,19 @@ impl<'a> Outcome<'a> {
         }
     }
 
-    pub(super) fn with_term<T>(&self, environment: Environment<'_>, read: impl FnOnce(Term<'_>) -> T) -> T {
+    /// The value, if it is an integer of 64 bits in its canonical spelling.
+    #[inline]
+    pub(super) fn integer(&self, environment: Environment<'_>) -> Option<i64> {
+        match *self {
+            Self::Stored(id) => environment.integer(id),
+            Self::Number(Number::Integer(integer)) => integer.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn with_term<T>(&self, environment: Environment<'_>, read: impl FnOnce(Term<'_>) -> T) -> T {
         match self {
-            Self::Stored(id) => read(environment.term(*id)),
+            Self::Stored(id) => environment.with_term(*id, read),
             Self::Number(Number::Integer(number)) => {
                 read(Term::Typed(itoa::Buffer::new().format(*number), XSD_INTEGER))
             }
@@ -33,8 +43,11 @@ impl<'a> Outcome<'a> {
         }
     }
 
-    pub(super) fn into_operand(self, environment: Environment<'a>) -> Operand<'a> {
+    pub(crate) fn into_operand(self, environment: Environment<'a>) -> Operand<'a> {
         match self {
+            Self::Stored(id) if environment.dictionary.window().contains(id) => {
+                environment.with_term(id, Operand::copy)
+            }
             Self::Stored(id) => Operand::Borrowed(environment.term(id)),
             Self::Number(number) => spell(number),
             Self::Other(operand) => operand,
@@ -51,8 +64,9 @@ impl<'a> Outcome<'a> {
     }
 
     pub(super) fn intern(&self, environment: Environment<'_>) -> Result<Id, Fault> {
-        match self {
-            Self::Stored(id) => Ok(*id),
+        match (self, self.integer(environment)) {
+            (Self::Stored(id), _) => Ok(*id),
+            (_, Some(integer)) => environment.intern_integer(integer).map_err(Fault::Limit),
             _ => self.with_term(environment, |term| environment.intern(term)).map_err(Fault::Limit),
         }
     }

@@ -111,6 +111,11 @@ pub(crate) struct Sum {
 }
 
 impl Sum {
+    /// The sum of `count` integers.
+    pub(super) fn of_integers(total: i64, count: u64) -> Self {
+        Self { count, wholes: total.into(), ..Self::default() }
+    }
+
     pub(super) fn add(&mut self, number: Number, times: u64) {
         self.count = self.count.saturating_add(times);
         let (whole, fraction) = match number {

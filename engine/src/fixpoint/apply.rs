@@ -1,16 +1,14 @@
 //! One application of tasks: choose join orders, build indexes, join, and schedule the results.
-//!
-//! Tables change only while indexes are built, each under one writer. The joins then share them.
 
 use std::sync::Arc;
 
-use foldlog_schemes::{Batch, Domain, Table, Union};
+use foldlog_schemes::{Batch, Domain, Table, Union, View};
 use smallvec::SmallVec;
 
 use super::shrink::INDEX_USES;
 use super::{Evaluator, Stop};
-use crate::join::{Context, IndexRequests, Join, Output, Reading};
-use crate::plan::{JoinRule, Plan, TableId, TaskKey, Work};
+use crate::join::{Context, Goal, IndexRequests, Join, Output, Problem, Relation};
+use crate::plan::{JoinRule, TableId, TaskKey, Work};
 
 /// A task to run, on the Δ of one of its atoms or else on all facts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,71 +43,91 @@ impl Activation {
     }
 }
 
-/// A join order, kept while the sizes that it was chosen for roughly hold.
-pub(super) struct CachedJoin {
-    join: Join,
-    /// By atom: the logarithm of its size then, and the domain that it reads now.
-    magnitudes: SmallVec<[u8; 8]>,
-    domains: SmallVec<[Domain; 8]>,
-    runs: u64,
+/// What `rule` asks of a join. Its target takes `set_columns` as sets.
+pub(crate) fn problem(rule: &JoinRule, set_columns: &[usize]) -> Problem {
+    let goal = match rule.aggregates() {
+        true => Goal::Groups { group: rule.group().to_vec(), aggregations: rule.aggregations.clone() },
+        false => Goal::Facts { head: rule.head.arguments.clone(), set_columns: set_columns.to_vec() },
+    };
+    Problem::new(&rule.body, rule.variables, goal)
+}
+
+pub(super) fn as_relations<'r>(views: &'r [View<'_>]) -> SmallVec<[&'r dyn Relation; 8]> {
+    views.iter().map(|view| view as &dyn Relation).collect()
+}
+
+/// A task that is ready to run.
+struct Ready<'a> {
+    activation: Activation,
+    /// None for a copy.
+    join: Option<Box<Join>>,
+    /// By atom, and then the known facts.
+    views: Vec<View<'a>>,
+    work: u64,
 }
 
 impl Evaluator {
-    /// Runs `activations`, less those that cannot match, which it removes.
+    /// Runs `activations`.
     pub(super) fn apply(
         &mut self,
         activations: &mut Vec<Activation>,
         context: Context<'_>,
     ) -> Result<(), Stop> {
         self.apply_by_class(activations);
-        activations.retain(|&activation| self.update_join(activation));
-        self.run_tasks(activations, context)
+        let mut joins = std::mem::take(&mut self.joins);
+        let outputs = self.run_tasks(activations, &mut joins, context);
+        self.joins = joins;
+        let mut stop = None;
+        for (task, work, output) in outputs? {
+            let target = self.plan.tasks[task].target;
+            self.spent[target] = self.spent[target].saturating_add(work);
+            match output {
+                Ok(output) => self.accept_output(task, output),
+                Err(error) => stop = stop.or(Some(Stop { error, task: Some(task) })),
+            }
+        }
+        stop.map_or(Ok(()), Err)
     }
 
-    /// Their join orders must be up to date.
-    fn run_tasks(&mut self, activations: &[Activation], context: Context<'_>) -> Result<(), Stop> {
-        let (mut indexes, mut work) = (IndexRequests::default(), 0_u64);
-        for &activation in activations {
-            let task = &self.plan.tasks[activation.task];
-            let own_work = match &task.work {
-                Work::Feed(view) => {
-                    let view = &self.plan.views[*view];
-                    view.len_bound(&self.tables, activation.domain(0, view, &self.tables))
-                }
-                Work::Join(rule) => {
-                    let (reading, CachedJoin { join, .. }) = self.reading(rule, activation);
-                    reading.request_indexes(join, &self.tables, &mut indexes);
-                    join.work as u64
-                }
-            };
-            work = work.saturating_add(own_work);
-            self.spent[task.target] = self.spent[task.target].saturating_add(own_work);
+    fn accept_output(&mut self, task: usize, output: Output) {
+        self.growth[task] += output.batches.iter().map(Batch::len).sum::<u64>();
+        if let (TaskKey::Rule(rule), 1..) = (&self.plan.tasks[task].key, output.dropped) {
+            *self.dropped.entry((Arc::clone(&rule.origin.file), rule.origin.line)).or_default() +=
+                output.dropped;
         }
-        indexes.build(&mut self.tables, self.cutoffs);
-        let outputs =
-            self.cutoffs.map(work, activations.iter(), |&activation| self.execute(activation, context));
+        self.schedule(self.plan.tasks[task].target, output.batches);
+    }
 
-        let (mut stop, mut reordered) = (None, Vec::new());
-        for (&activation @ Activation { task, .. }, output) in activations.iter().zip(outputs) {
-            let output = match output {
-                Ok(output) => output,
-                Err(better) => {
-                    self.joins[task][activation.slot()].as_mut().expect("the join was updated").join =
-                        *better;
-                    reordered.push(activation);
-                    continue;
-                }
-            };
-            self.growth[task] += output.batches.iter().map(Batch::len).sum::<u64>();
-            self.schedule(self.plan.tasks[task].target, output.batches);
-            if let (TaskKey::Rule(rule), 1..) = (&self.plan.tasks[task].key, output.dropped) {
-                *self.dropped.entry((Arc::clone(&rule.origin.file), rule.origin.line)).or_default() +=
-                    output.dropped;
+    fn run_tasks(
+        &self,
+        activations: &[Activation],
+        joins: &mut [Vec<Option<Box<Join>>>],
+        context: Context<'_>,
+    ) -> Result<Vec<(usize, u64, crate::Result<Output>)>, Stop> {
+        let mut ready = Vec::with_capacity(activations.len());
+        let mut indexes = IndexRequests::default();
+        for &activation in activations {
+            let slots = &mut joins[activation.task];
+            slots.resize_with(slots.len().max(activation.slot() + 1), || None);
+            let task = self.make_ready(activation, &mut slots[activation.slot()], context);
+            if let Some(task) = task.map_err(|error| Stop { error, task: Some(activation.task) })? {
+                task.join.as_ref().inspect(|join| join.request_indexes(&task.views, &mut indexes));
+                ready.push(task);
             }
-            stop = stop.or(output.failure.map(|error| Stop { error, task: Some(task) }));
         }
-        stop.map_or(Ok(()), Err)?;
-        if reordered.is_empty() { Ok(()) } else { self.run_tasks(&reordered, context) }
+        indexes.build(self.cutoffs);
+        let work = ready.iter().map(|task| task.work).fold(0, u64::saturating_add);
+        let outputs = self.cutoffs.map(work, &mut ready, |task| {
+            let output = match &mut task.join {
+                Some(join) => join.derive(&as_relations(&task.views), context),
+                None => Ok(Output::of(task.views[0].copy(self.cutoffs))),
+            };
+            (task.activation.task, task.work, output)
+        });
+        for Ready { activation, join, .. } in ready {
+            joins[activation.task][activation.slot()] = join;
+        }
+        Ok(outputs)
     }
 
     pub(super) fn schedule(&mut self, target: TableId, batches: Vec<Batch>) {
@@ -121,66 +139,52 @@ impl Evaluator {
         }
     }
 
-    /// Brings the activation's join order up to date. False means that one of its atoms is empty.
-    fn update_join(&mut self, activation: Activation) -> bool {
-        let (Plan { tasks, views, .. }, tables) = (&self.plan, self.tables.as_slice());
-        let Work::Join(rule) = &tasks[activation.task].work else { return true };
-        let (mut domains, mut magnitudes) = (SmallVec::<[Domain; 8]>::new(), SmallVec::<[u8; 8]>::new());
-        // Among tiny sizes the order does not matter, and choosing it would cost more than the join.
-        let magnitude = |facts: u64| facts.max(8).ilog2() as u8;
-        for (position, atom) in rule.body.atoms.iter().enumerate() {
-            let domain = activation.domain(position, &views[atom.view], tables);
-            let facts = views[atom.view].len_bound(tables, domain);
-            if facts == 0 && rule.needs_a_match() {
-                return false;
-            }
-            domains.push(domain);
-            magnitudes.push(magnitude(facts));
+    /// The columns that `table` can take as sets.
+    pub(super) fn set_columns(&self, table: TableId) -> SmallVec<[usize; 4]> {
+        match &self.tables[table] {
+            Table::Plain(plain) => plain.set_columns(),
+            _ => SmallVec::from_slice(&[self.widths[table] - 1]),
         }
-        for atom in rule.body.negated_atoms() {
-            domains.push(Domain::All);
-            magnitudes.push(magnitude(views[atom.view].len_bound(tables, Domain::All)));
-        }
-        let joins = &mut self.joins[activation.task];
-        joins.resize_with(joins.len().max(activation.slot() + 1), || None);
-        let slot = &mut joins[activation.slot()];
-        let runs = slot.as_ref().map_or(1, |cached| cached.runs + 1);
-        match slot {
-            Some(cached)
-                if !runs.is_power_of_two()
-                    && cached.magnitudes.iter().zip(&magnitudes).all(|(a, b)| a.abs_diff(*b) < 2) =>
-            {
-                (cached.runs, cached.domains) = (runs, domains);
-            }
-            _ => {
-                // An index on lasting facts is taken to serve as many rounds again as have passed.
-                // During a removal, the joins that find what is lost will share it.
-                let uses = if self.shrinkage.is_idle() { runs } else { runs.max(INDEX_USES) };
-                let join = Reading { rule, views, domains: &domains }.choose_order(tables, uses, false);
-                *slot = Some(CachedJoin { join, magnitudes, domains, runs });
-            }
-        }
-        true
     }
 
-    fn reading<'a>(&'a self, rule: &'a JoinRule, activation: Activation) -> (Reading<'a>, &'a CachedJoin) {
-        let cached = self.joins[activation.task][activation.slot()].as_ref().expect("the join was updated");
-        (Reading { rule, views: &self.plan.views, domains: &cached.domains }, cached)
-    }
-
-    /// The error is the order to run in place of one that was given up.
-    fn execute(&self, activation: Activation, context: Context<'_>) -> Result<Output, Box<Join>> {
-        match &self.plan.tasks[activation.task].work {
-            Work::Join(rule) => {
-                let (reading, cached) = self.reading(rule, activation);
-                reading.attempt(&cached.join, &self.tables, cached.runs, context)
-            }
+    /// Takes the activation's join out of `slot`, and brings it up to date. None if one of its atoms is empty.
+    fn make_ready(
+        &self,
+        activation: Activation,
+        slot: &mut Option<Box<Join>>,
+        context: Context<'_>,
+    ) -> crate::Result<Option<Ready<'_>>> {
+        let task = &self.plan.tasks[activation.task];
+        let tables = self.tables.as_slice();
+        let positive = |position: usize, view: usize| {
+            let view = &self.plan.views[view];
+            view.view(tables, activation.domain(position, view, tables))
+        };
+        let rule = match &task.work {
+            Work::Join(rule) => rule,
             Work::Feed(view) => {
-                let (view, mut output) = (&self.plan.views[*view], Output::default());
-                output.batches =
-                    view.copy(&self.tables, activation.domain(0, view, &self.tables), self.cutoffs);
-                Ok(output)
+                let view = positive(0, *view);
+                return Ok(Some(Ready { activation, join: None, work: view.len_bound(), views: vec![view] }));
+            }
+        };
+        let mut views = Vec::with_capacity(rule.body.atoms.len() + 1);
+        for (position, atom) in rule.body.atoms.iter().enumerate() {
+            views.push(positive(position, atom.view));
+            if views[position].len_bound() == 0 && rule.needs_a_match() {
+                return Ok(None);
             }
         }
+        let others = rule.body.negated_atoms().chain([&rule.head]);
+        views.extend(others.map(|atom| self.plan.views[atom.view].view(tables, Domain::All)));
+        // During a removal, the joins that find what is lost will share the indexes.
+        let uses = if self.shrinkage.is_idle() { 1 } else { INDEX_USES };
+        let set_columns = self.set_columns(task.target);
+        let relations = as_relations(&views);
+        let join = match slot.take() {
+            Some(mut join) => join.refresh(&relations, &set_columns, uses, context).map(|()| join)?,
+            None => Box::new(Join::new(problem(rule, &set_columns), &relations, uses, context)?),
+        };
+        drop(relations);
+        Ok(Some(Ready { activation, work: join.work(), join: Some(join), views }))
     }
 }

@@ -11,10 +11,6 @@ use crate::ir::{Condition, Expression, Function};
 use crate::plan::{JoinRule, Mode, Rewrite, Role, TableId, ViewAtom};
 use crate::syntax::Argument::{self, Variable};
 
-/// Up to this many equal terms get an edge for each pair, which lets a removal mend the table in place.
-/// Random cases have few terms.
-const MOST_PAIRED: usize = if cfg!(test) { 2 } else { 32 };
-
 /// A rule that passes the facts of a relation along the edges of a symmetric closure, in one of its columns.
 #[derive(PartialEq)]
 struct Spread {
@@ -61,7 +57,7 @@ impl Evaluator {
             for (view, domain) in
                 [(facts, *domain), (&views[*edges], Domain::All), (&views[*known], Domain::All)]
             {
-                prepare(view, domain, &mut self.tables, cutoffs);
+                prepare(view, domain, &self.tables, cutoffs);
             }
         }
         let tables = self.tables.as_slice();
@@ -130,9 +126,9 @@ impl Evaluator {
         let Some(Grouping { groups, has_loops }) = self.grouping(task) else { return false };
         let (domain, cutoffs) =
             (if delta_atom.is_some() { Domain::Delta } else { Domain::All }, self.cutoffs);
-        prepare(&groups, Domain::All, &mut self.tables, cutoffs);
+        prepare(&groups, Domain::All, &self.tables, cutoffs);
         let (new, all) = (rows(&groups, domain, &self.tables), rows(&groups, Domain::All, &self.tables));
-        if longest_group(&new, &all, cutoffs) <= MOST_PAIRED {
+        if longest_group(&new, &all, cutoffs) <= cutoffs.thresholds().max_pairwise_class.into() {
             return false;
         }
         // The Δ of the first atom has done the work of both.
@@ -198,13 +194,12 @@ fn inverse(view: &Union) -> Union {
     Union::new(2, view.members().iter().map(|member| Member::new(member.table, !member.inverted)))
 }
 
-fn prepare(view: &Union, domain: Domain, tables: &mut [Table], cutoffs: Cutoffs) {
-    for member in view.members() {
-        tables[member.table].prepare(domain, &member.translate(&Access::primary(2)), 0, cutoffs);
-    }
+/// The kernels read stored rows only, so every index is built.
+fn prepare(view: &Union, domain: Domain, tables: &[Table], cutoffs: Cutoffs) {
+    view.view(tables, domain).prepare(&Access::primary(2), u64::MAX, cutoffs);
 }
 
 /// The view must be [prepared](prepare).
 fn rows<'a>(view: &Union, domain: Domain, tables: &'a [Table]) -> Reader<'a> {
-    view.reader(tables, domain, &Access::primary(2), 0, Cutoffs::default())
+    view.view(tables, domain).reader(&Access::primary(2), 0, Cutoffs::default())
 }

@@ -27,7 +27,8 @@ impl Evaluator {
         let Some(table) = predicate.and_then(|predicate| self.registry.find(Role::Given(predicate))) else {
             return (0, wanted);
         };
-        let facts = Union::new(width, [Member::new(0, false)]).copy(&distinct, Domain::All, self.cutoffs);
+        let facts =
+            Union::new(width, [Member::new(0, false)]).view(&distinct, Domain::All).copy(self.cutoffs);
         let held = self.tables[table].resting_on(&facts, u64::MAX, self.cutoffs).unwrap_or_default();
         let given = held.iter().map(Batch::len).sum();
         if given > 0 {

@@ -21,7 +21,8 @@ use std::sync::Arc;
 
 use foldlog_schemes::{Cutoffs, Domain, Table};
 
-use self::apply::{Activation, CachedJoin};
+use self::apply::Activation;
+pub(crate) use self::apply::problem;
 pub(crate) use self::cursor::Cursor;
 pub(crate) use self::given::GivenUndo;
 use self::losses::Losses;
@@ -30,7 +31,7 @@ pub(crate) use self::shrink::Upkeep;
 use crate::Error;
 use crate::database::Limits;
 use crate::expr::{Environment, Ranks};
-use crate::join::Context;
+use crate::join::{Context, Join};
 use crate::plan::{Mode, Plan, TableId, TableRegistry, TaskKey, ViewId};
 use crate::program::{PredicateId, Rule};
 use crate::terms::Dictionary;
@@ -79,7 +80,7 @@ pub(crate) struct Evaluator {
     /// By task: whether it has yet to be run in full.
     is_fresh: Vec<bool>,
     /// By task, then by the atom that reads Δ.
-    joins: Vec<Vec<Option<CachedJoin>>>,
+    joins: Vec<Vec<Option<Box<Join>>>>,
     /// By task: the facts that it has derived in this run.
     growth: Vec<u64>,
     /// By table: the views that hold it and that some task reads.
@@ -125,7 +126,7 @@ impl Evaluator {
         }
         let ranks = Ranks::new(dictionary);
         let environment = Environment::new(dictionary).with_ranks(&ranks);
-        let context = Context { environment, budget, cutoffs: self.cutoffs };
+        let context = Context::new(environment, budget, self.cutoffs);
         let mut rounds = 0;
         let outcome = (0..self.stratum_tasks.len()).try_for_each(|stratum| {
             self.stratum = stratum;
@@ -171,7 +172,7 @@ impl Evaluator {
             let is_large =
                 || self.cutoffs.is_large(changed.iter().map(|&table| self.tables[table].scheduled()).sum());
             if rounds.is_multiple_of(POLLING_ROUNDS) || is_large() {
-                context.budget.check()?;
+                context.limits.check()?;
             }
             self.run_round(&changed, &mut woken, context)?;
         }

@@ -54,6 +54,14 @@ impl Evaluator {
         (self.is_inherited[table], self.spent[table]) = (false, 0);
     }
 
+    pub(super) fn allow_set_columns(&mut self) {
+        for (table, columns) in self.plan.set_columns() {
+            if let Table::Plain(plain) = &mut self.tables[table] {
+                plain.allow_set_columns(&columns);
+            }
+        }
+    }
+
     fn has_facts(&self, member: &Member) -> bool {
         self.tables[member.table].len(Domain::All) > 0
     }
@@ -91,6 +99,7 @@ impl Evaluator {
             finished.get(&task.key).is_some_and(|before| self.is_complete(task, before, &old, &is_emptied))
         };
         self.is_fresh = self.plan.tasks.iter().map(|task| !is_complete(task)).collect();
+        self.allow_set_columns();
         self.index_tasks();
     }
 

@@ -37,12 +37,12 @@ impl Evaluator {
         })?;
 
         let (access, reads) = (Access::primary(2), edges.len_bound(tables, Domain::All));
-        for member in facts.members() {
-            self.tables[member.table].prepare(Domain::All, &member.translate(&access), reads, cutoffs);
-        }
-        let known = facts.reader(&self.tables, Domain::All, &access, reads, cutoffs);
-        let batches = sweep(edges.copy(&self.tables, Domain::All, cutoffs), &known, cutoffs);
+        let facts = facts.view(&self.tables, Domain::All);
+        facts.prepare(&access, u64::MAX, cutoffs);
+        let known = facts.reader(&access, reads, cutoffs);
+        let batches = sweep(edges.view(&self.tables, Domain::All).copy(cutoffs), &known, cutoffs);
         drop(known);
+        drop(facts);
         batches.into_iter().for_each(|batch| self.tables[target].schedule(batch));
         fresh.retain(|activation| !swept.contains(activation));
         Some((target, swept))

@@ -20,6 +20,7 @@ mod mode;
 mod recognise;
 mod rewrite;
 mod separable;
+mod set_columns;
 mod strata;
 mod tables;
 mod task;

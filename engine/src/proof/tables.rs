@@ -4,12 +4,13 @@ use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use foldlog_schemes::{Domain, Member, Relation, Table, Union};
+use foldlog_schemes::{Domain, Member, Table, Union};
 use smallvec::SmallVec;
 
 use super::fact::{ANY, Terms};
 use super::meter::{Flow, Meter};
 use crate::database::Limits;
+use crate::database::Pairs;
 use crate::plan::Role;
 use crate::program::{Name, PredicateId, UNIT};
 use crate::sparql::Snapshot;
@@ -68,7 +69,7 @@ pub(super) struct Facts<'a> {
     tables: &'a [Table],
     union: Union,
     /// The same tables, if they have two columns.
-    pairs: Option<Relation<'a>>,
+    pairs: Option<Pairs<'a>>,
     len: u64,
     distinct: Vec<OnceCell<u64>>,
     /// By the columns that are known.
@@ -92,8 +93,8 @@ impl<'a> Facts<'a> {
     fn new(store: Snapshot<'a>, width: usize, mut members: Vec<Member>) -> Self {
         let tables = store.tables;
         members.retain(|member| tables[member.table].len(Domain::All) > 0);
-        let indexed = |member: &Member| (&tables[member.table], store.indexes(member.table), member.inverted);
-        let pairs = (width == 2).then(|| Relation::new(members.iter().map(indexed), store.workers));
+        let indexed = |member: &Member| (&tables[member.table], member.inverted);
+        let pairs = (width == 2).then(|| Pairs::new(2, members.iter().map(indexed), store.workers));
         let union = Union::new(width, members);
         let (len, distinct) = (union.len_bound(tables, Domain::All), vec![OnceCell::new(); width]);
         Self { tables, union, pairs, len, distinct, lookups: RefCell::default() }
@@ -105,14 +106,14 @@ impl<'a> Facts<'a> {
 
     pub(super) fn contains(&self, fact: &[Id]) -> bool {
         if let Some(pairs) = &self.pairs {
-            return pairs.contains(0, fact[0], fact[1]);
+            return pairs.contains(fact[0], fact[1]);
         }
         let stored = if fact.is_empty() { &[UNIT] } else { fact };
         self.union.members().iter().any(|member| self.tables[member.table].contains(Domain::All, stored))
     }
 
     /// The pairs and the known column, if `pattern` asks for one of their rows.
-    fn row(&self, pattern: &[Id]) -> Option<(&Relation<'a>, usize)> {
+    fn row(&self, pattern: &[Id]) -> Option<(&Pairs<'a>, usize)> {
         let pairs = self.pairs.as_ref()?;
         ((pattern[0] == ANY) != (pattern[1] == ANY)).then(|| (pairs, usize::from(pattern[0] == ANY)))
     }
@@ -123,7 +124,9 @@ impl<'a> Facts<'a> {
     }
 
     fn distinct(&self, column: usize) -> u64 {
-        *self.distinct[column].get_or_init(|| self.union.distinct(self.tables, Domain::All, column).max(1))
+        *self.distinct[column].get_or_init(|| {
+            (self.union.view(self.tables, Domain::All).spread(&[column]).distinct as u64).max(1)
+        })
     }
 
     /// What one lookup with `pattern` costs for want of an index.
@@ -132,7 +135,7 @@ impl<'a> Facts<'a> {
             _ if self.is_empty() => 0,
             Some((pairs, from)) if pairs.row_len(from, pattern[from]).is_some() => 0,
             // Rows of a closure differ widely in length, so its search is taken to reach everything.
-            Some((pairs, from)) if pairs.has_closure() => self.distinct(1 - from),
+            Some((pairs, from)) if pairs.view.has_closure() => self.distinct(1 - from),
             Some((pairs, from)) => pairs.lookup_cost(from, 1),
             None if self.is_direct(pattern) || self.lookup(pattern).index.get().is_some() => 0,
             None => self.len,

@@ -11,16 +11,14 @@ use crate::database::Limits;
 use crate::io::saved::manifest::Step;
 use crate::program::{Clause, Program};
 
-/// A shorter list costs less to replay than to shorten. Tests take few steps.
-const LEAST_STEPS: usize = if cfg!(test) { 4 } else { 32 };
-
 impl Store {
     /// Shortens the list if it has doubled, and those of its steps from `recent` on took something back.
     ///
     /// The store must be materialised.
     pub(super) fn compact_steps(&mut self, recent: usize) {
         let takes_back = |step: &Step| matches!(step, Step::Remove(_) | Step::Retract(_));
-        if self.steps.len() < LEAST_STEPS + 2 * self.compacted_steps
+        if self.steps.len()
+            < usize::from(self.options.cutoffs.thresholds().least_compacted_steps) + 2 * self.compacted_steps
             || !self.steps[recent..].iter().any(takes_back)
         {
             return;

@@ -3,10 +3,11 @@
 use std::fmt::{self, Write};
 
 use foldhash::HashSet;
-use foldlog_schemes::Domain;
+use foldlog_schemes::{Access, Cutoffs, Domain, Reader, Spread};
 
 use super::Store;
-use crate::join::{Action, AtomSize, choose_order};
+use crate::fixpoint::problem;
+use crate::join::{Action, Relation, choose_order};
 use crate::plan::{Claim, JoinRule, Placement, Reason, Role, Task, TaskKey, ViewAtom, ViewId, Work};
 use crate::program::{Atom, Body, Origin, PredicateId, Rule};
 use crate::syntax::Argument;
@@ -194,17 +195,21 @@ impl Explanation<'_> {
             rule.origin.line
         )?;
 
-        let sizes: Vec<_> = join.body.all_atoms().map(|atom| self.size(atom)).collect();
-        let steps = choose_order(join, &sizes, &|_, _| 0.0, false).steps;
-        let steps = steps.iter().map(|step| {
-            let verb = match step.action {
+        let relations: Vec<_> =
+            join.body.all_atoms().chain([&join.head]).map(|atom| self.relation(atom)).collect();
+        let relations: Vec<&dyn Relation> = relations.iter().map(Box::as_ref).collect();
+        let set_column = relations[relations.len() - 1].set_column().unwrap_or(join.head.arguments.len() - 1);
+        // The order is that of a long run, in which indexes cost next to nothing.
+        let order = choose_order(&problem(join, &[set_column]), &relations, 1 << 20).order;
+        let steps = order.iter().map(|(action, variables)| {
+            let verb = match action {
                 Action::Loop => "for each",
                 Action::Keep => "with all",
                 Action::Exists => "if some",
                 Action::Emit => "add all",
                 Action::Count => "count",
             };
-            let variables: Vec<_> = step.variables().map(Argument::Variable).map(argument).collect();
+            let variables: Vec<_> = variables.iter().copied().map(Argument::Variable).map(argument).collect();
             format!("{verb} {}", variables.join(" "))
         });
         let steps: Vec<_> = steps.collect();
@@ -212,18 +217,22 @@ impl Explanation<'_> {
     }
 
     /// Before reasoning, a derived table is taken to be as large as the largest given one.
-    fn size(&self, atom: &ViewAtom) -> AtomSize {
+    fn relation(&self, atom: &ViewAtom) -> Box<dyn Relation + '_> {
         let evaluator = &self.0.evaluator;
-        let (view, tables) = (&evaluator.plan.views[atom.view], &evaluator.tables);
+        let view = &evaluator.plan.views[atom.view];
+        let tables = &evaluator.tables;
         if !self.0.counts.is_empty() {
-            return AtomSize::measure(view, tables, Domain::All);
+            return Box::new(view.view(tables, Domain::All));
         }
         let largest = || tables.iter().map(|table| table.scheduled()).max().unwrap_or(0);
         let facts = view
             .members()
             .iter()
             .map(|member| Some(tables[member.table].scheduled()).filter(|&given| given > 0));
-        AtomSize::assume(view.arity(), facts.sum::<Option<u64>>().unwrap_or_else(largest))
+        Box::new(Assumed {
+            arity: view.arity(),
+            facts: facts.sum::<Option<u64>>().unwrap_or_else(largest).max(1),
+        })
     }
 
     fn argument(&self, argument: Argument, origin: &Origin) -> String {
@@ -235,5 +244,36 @@ impl Explanation<'_> {
 
     fn name(&self, predicate: PredicateId) -> String {
         self.0.describe(predicate)
+    }
+}
+
+/// A relation of which only the number of facts is known. It can be planned with, and has no rows to read.
+struct Assumed {
+    arity: usize,
+    facts: u64,
+}
+
+impl Relation for Assumed {
+    fn size(&self) -> u64 {
+        self.facts
+    }
+
+    fn spread(&self, columns: &[usize]) -> Spread {
+        let facts = self.facts as f64;
+        Spread::even(if self.arity == 1 { facts } else { facts.powf(0.8 * columns.len() as f64).min(facts) })
+    }
+
+    fn set_column(&self) -> Option<usize> {
+        (self.arity > 2).then_some(self.arity - 1)
+    }
+
+    fn preparation_cost(&self, _access: &Access, _reads: u64) -> u64 {
+        0
+    }
+
+    fn prepare(&self, _access: &Access, _reads: u64, _cutoffs: Cutoffs) {}
+
+    fn reader(&self, _access: &Access, _reads: u64, cutoffs: Cutoffs) -> Reader<'_> {
+        Reader::new(cutoffs)
     }
 }

@@ -159,6 +159,7 @@ impl Options {
             first_file_number,
             earlier_files: Vec::new(),
             is_metered: self.cutoffs.is_metered(),
+            wants_window: crate::syntax::works_with_numbers,
         }
     }
 

@@ -44,7 +44,7 @@ impl Store {
     }
 
     pub(super) fn check_terms<'a>(&self, ids: impl IntoIterator<Item = &'a Id>) -> Result<(), Damage> {
-        let are_known = ids.into_iter().all(|&id| (id as usize) < self.dictionary.len());
+        let are_known = ids.into_iter().all(|&id| self.dictionary.has_id(id));
         if are_known { Ok(()) } else { Err(Damage::new("its manifest names a term that it lacks")) }
     }
 

@@ -15,6 +15,7 @@ mod expressions;
 mod lexer;
 mod lookahead;
 mod mistakes;
+mod numbers;
 mod parser;
 mod prefixes;
 mod safety;
@@ -27,6 +28,7 @@ mod unsupported;
 
 pub(crate) use ast::{Aggregate, Atom, Negation, Rule, Statement};
 pub(crate) use directives::declared_prefixes;
+pub(crate) use numbers::works_with_numbers;
 pub(crate) use parser::parse;
 pub(crate) use prefixes::{PredicateName, Prefixes, parse_predicate_name};
 pub(crate) use source::{Source, Span};

@@ -43,6 +43,8 @@ pub struct ReadOptions {
     pub earlier_files: Vec<BlankFile>,
     /// Whether jobs are timed as parallel tasks. Reading and cutting the input then counts as serial.
     pub is_metered: bool,
+    /// Whether a rule file is a reason to make integers inline. It is asked before any data is read.
+    pub wants_window: fn(&str) -> bool,
 }
 
 #[derive(Debug, Default)]

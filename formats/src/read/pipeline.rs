@@ -64,6 +64,23 @@ pub(super) fn run(
         progress: Mutex::new(progress),
         failed_turn: AtomicU64::new(u64::MAX),
     };
+    // The rules come first, since they decide how integers are numbered.
+    let mut rules = Harvest::default();
+    for (index, source) in sources.iter().enumerate().filter(|(_, source)| source.format == Format::Rules) {
+        match cut_into_jobs(load, source, &mut |_| true) {
+            Ok(outcome) => {
+                if matches!(&outcome, Outcome::Rules(text) if !source.is_built_in && (options.wants_window)(text))
+                {
+                    dictionary.open_window();
+                }
+                rules.outcomes.push((index, outcome));
+            }
+            Err(error) => {
+                load.failed_turn.fetch_min(Turn::first_of(index).0, Relaxed);
+                rules.errors.push((Turn::first_of(index), error));
+            }
+        }
+    }
     let helpers = options.threads.saturating_sub(1).min(estimated_text_bytes(sources) / chunk_bytes);
     let (sender, queue) = channel::bounded(2 * helpers);
     let harvests = thread::scope(|scope| {
@@ -73,7 +90,7 @@ pub(super) fn run(
             thread::Builder::new().spawn_scoped(scope, move || Worker::new(load, queue).work(sender)).ok()
         };
         let helpers: Vec<_> = (0..helpers).map_while(spawn).collect();
-        let mut harvests = vec![Worker::new(load, &queue).work(sender)];
+        let mut harvests = vec![rules, Worker::new(load, &queue).work(sender)];
         harvests.extend(
             helpers
                 .into_iter()
@@ -126,6 +143,9 @@ impl<'a, 'queue> Worker<'a, 'queue> {
             let mut turn = Turn::first_of(index);
             if index >= self.load.sources.len() || !self.is_wanted(turn) {
                 break;
+            }
+            if self.load.sources[index].format == Format::Rules {
+                continue;
             }
             let outcome = cut_into_jobs(self.load, &self.load.sources[index], &mut |job| {
                 self.submit(&sender, turn, job);
@@ -200,9 +220,12 @@ impl<'a, 'queue> Worker<'a, 'queue> {
             }
             Job::Rows(chunk, shape) => {
                 let terms = &mut self.parsed.terms;
-                let positions = chunk.parse(|text| table::parse(text, shape, source, terms))?;
+                let mut cells =
+                    chunk.parse(|text| table::parse(text, shape, source, terms, dictionary.window()))?;
                 let ids = dictionary.intern_batch(terms)?;
-                self.harvest.rows.push((turn, positions.iter().map(|&at| ids[at as usize]).collect()));
+                cells.iter_mut().for_each(|cell| *cell = ids.get(*cell as usize).copied().unwrap_or(*cell));
+                cells.shrink_to_fit();
+                self.harvest.rows.push((turn, cells));
                 Ok(())
             }
         };

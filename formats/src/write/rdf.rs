@@ -107,7 +107,9 @@ fn serialize(
     graph: Option<Id>,
     terms: &dyn Terms,
 ) -> Result<()> {
-    serializer.write(triple.map(|id| terms.term(id)), graph.map(|id| terms.term(id)))
+    let mut digits = itoa::Buffer::new();
+    let triple = [terms.term(triple[0]), terms.term(triple[1]), terms.term_in(triple[2], &mut digits)];
+    serializer.write(triple, graph.map(|id| terms.term(id)))
 }
 
 struct NTriplesSpelling<'a> {
@@ -119,7 +121,7 @@ impl NTriplesSpelling<'_> {
     /// The term followed by a space.
     #[inline]
     fn cell(&mut self, id: Id) -> &[u8] {
-        self.cells.get(id, |out| match self.terms.term(id) {
+        self.cells.get(id, |out| match self.terms.term_in(id, &mut itoa::Buffer::new()) {
             Term::Iri(iri) => out.extend(["<", iri, "> "]),
             term => write!(out, "{term} ").expect("a String takes any text"),
         })

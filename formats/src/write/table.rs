@@ -59,9 +59,9 @@ impl<'a> TableWriter<'a> {
                 }
                 for (column, &id) in fact.iter().enumerate() {
                     let cache = &mut cells[column.min(1)];
-                    line.extend_from_slice(
-                        cache.get(id, |out| speller.append(terms.term(id), column == 0, out)),
-                    );
+                    line.extend_from_slice(cache.get(id, |out| {
+                        speller.append(terms.term_in(id, &mut itoa::Buffer::new()), column == 0, out)
+                    }));
                 }
                 // Every cell ends with a separator, which the last one does not need.
                 line.pop();

@@ -1,5 +1,7 @@
 //! Which directions of a closure have labels. The other one is read by searches, until those cost more.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Closure;
 use super::labelling::Labelling;
 use crate::{Cutoffs, Domain};
@@ -10,7 +12,7 @@ const LABELLING_COST: u64 = 8;
 impl Closure {
     /// A direction that joins have read, or else the better one.
     fn preferred_direction(&self) -> usize {
-        self.is_read.iter().position(|&read| read).unwrap_or(self.better_direction())
+        self.is_read.iter().position(|read| read.load(Relaxed)).unwrap_or(self.better_direction())
     }
 
     /// Labels the graph afresh, and returns a labelling that this replaces.
@@ -37,14 +39,27 @@ impl Closure {
     }
 
     /// Labels `direction`, unless searches would serve `reads` more lookups for less.
-    pub(super) fn expect_reads(&mut self, direction: usize, reads: u64, cutoffs: Cutoffs) {
-        if self.labelling(direction).is_none() {
-            let searching = self.searching_cost(direction, reads).saturating_add(*self.searched.get_mut());
-            if searching <= self.labelling_cost() {
-                return;
-            }
-            self.labellings.push(Labelling::new(&self.graph, direction, cutoffs));
+    pub(super) fn expect_reads(&self, direction: usize, reads: u64, cutoffs: Cutoffs) {
+        if self.labelling(direction).is_some() {
+            self.is_read[direction].store(true, Relaxed);
+        } else if self.searching_cost(direction, reads).saturating_add(self.searched.load(Relaxed))
+            > self.labelling_cost()
+        {
+            self.label_late(direction, cutoffs);
         }
-        self.is_read[direction] = true;
+    }
+
+    /// Notes that a search has visited `nodes`, and says whether that has just reached the cost of labels.
+    pub(super) fn note_search(&self, nodes: u64) -> bool {
+        let before = self.searched.fetch_add(nodes, Relaxed);
+        before / self.labelling_cost() < (before + nodes) / self.labelling_cost()
+    }
+
+    /// No lock is held meanwhile, since a worker that waits for its tasks takes up others.
+    pub(super) fn label_late(&self, direction: usize, cutoffs: Cutoffs) {
+        if self.labelling(direction).is_none() {
+            _ = self.late_labelling.set(Labelling::new(&self.graph, direction, cutoffs));
+            self.is_read[direction].store(true, Relaxed);
+        }
     }
 }

@@ -10,6 +10,7 @@ use super::graph::Graph;
 use super::label::Label;
 use super::labelling::Labelling;
 use super::run::Run;
+use crate::ID_LIMIT;
 use crate::image::{Damage, ImageReader, ImageSink, SectionWriter, Words, ensure};
 use crate::set::BitWindow;
 
@@ -46,9 +47,10 @@ impl Closure {
             }
             _ => return Err(Damage::new("a closure has a strange header")),
         };
-        let ids = image.array(image.terms.into())?;
+        let ids = image.array(u64::MAX)?;
+        ensure(ids.iter().all(|&id| image.ids.has(id)), "an id is out of range")?;
         let nodes = ids.len();
-        ensure((1..=image.terms as usize).contains(&nodes), "a closure has a strange number of nodes")?;
+        ensure((1..=ID_LIMIT as usize).contains(&nodes), "a closure has a strange number of nodes")?;
         let mut neighbours = || {
             let (degrees, targets) = (image.array(u64::MAX)?, image.array(nodes as u64)?);
             let edges = targets.len();
@@ -131,7 +133,7 @@ fn restore_labels(image: &mut ImageReader<'_>, ranks: u32, has_holes: bool) -> R
     let missing = || Damage::new("a label's body is missing");
     let mut bodies = image.list(|words| match words.one()? {
         RUNS => restore_runs(words, 2, ranks).map(|runs| Label::from_runs(&runs)),
-        BITS => BitWindow::restore(words, ranks).map(Label::from_bits),
+        BITS => BitWindow::restore(words, |_| ranks).map(Label::from_bits),
         _ => Err(Damage::new("a label has an unknown form")),
     })?;
     let patched = image.list(|words| {

@@ -1,19 +1,20 @@
-use std::sync::atomic::Ordering::Relaxed;
-
 use super::Closure;
 use super::adjacency::Node;
 use super::label::Label;
 use super::labelling::Labelling;
 use crate::reader::Lookup;
-use crate::{Domain, Id};
+use crate::set::Accumulator;
+use crate::{Cutoffs, Domain, Id};
 
 /// A closure's rows by one column: from labels where that direction has them, else by a search.
 #[derive(Clone, Copy)]
-pub(super) struct ClosureRows<'a> {
-    closure: &'a Closure,
-    domain: Domain,
-    direction: usize,
+pub struct ClosureRows<'a> {
+    pub(super) closure: &'a Closure,
+    pub(super) domain: Domain,
+    pub(super) direction: usize,
     labelling: Option<&'a Labelling>,
+    /// How to label the direction once searches have cost as much, unless it is never to.
+    cutoffs: Option<Cutoffs>,
 }
 
 impl<'a> ClosureRows<'a> {
@@ -21,7 +22,16 @@ impl<'a> ClosureRows<'a> {
         let direction = closure.canonical_direction(direction);
         let is_everything = closure.facts(domain) == closure.facts(Domain::All);
         let domain = if is_everything { Domain::All } else { domain };
-        Self { closure, domain, direction, labelling: closure.labelling(direction) }
+        Self { closure, domain, direction, labelling: closure.labelling(direction), cutoffs: None }
+    }
+
+    pub(super) fn labelling_when_due(self, cutoffs: Cutoffs) -> Self {
+        Self { cutoffs: Some(cutoffs), ..self }
+    }
+
+    #[inline]
+    pub(super) fn labelling(&self) -> Option<&'a Labelling> {
+        self.labelling.or_else(|| self.closure.labelling(self.direction))
     }
 
     fn holds(&self, key: Node, value: Node) -> bool {
@@ -30,7 +40,7 @@ impl<'a> ClosureRows<'a> {
 
     /// The labelling, if it has a label for each row of this domain.
     fn direct(&self) -> Option<&'a Labelling> {
-        self.labelling.filter(|labelling| match self.domain {
+        self.labelling().filter(|labelling| match self.domain {
             Domain::All => true,
             Domain::Delta => labelling.gains.is_some(),
             Domain::Old => false,
@@ -48,7 +58,9 @@ impl<'a> ClosureRows<'a> {
     /// What `keys` reach in I ∪ Δ.
     fn search(&self, keys: impl Iterator<Item = Node>) -> Vec<Id> {
         let found = self.closure.graph.reached_ids(self.direction, keys);
-        self.closure.searched.fetch_add(found.len() as u64, Relaxed);
+        if let Some(cutoffs) = self.cutoffs.filter(|_| self.closure.note_search(found.len() as u64)) {
+            self.closure.label_late(self.direction, cutoffs);
+        }
         found
     }
 
@@ -62,7 +74,7 @@ impl<'a> ClosureRows<'a> {
 impl Lookup for ClosureRows<'_> {
     fn len_bound(&self, key: &[Id]) -> usize {
         let graph = &self.closure.graph;
-        match (graph.node(key[0]), self.labelling) {
+        match (graph.node(key[0]), self.labelling()) {
             (None, _) => 0,
             (Some(key), Some(labelling)) => {
                 self.label(labelling, key).map_or(0, |label| label.len() as usize)
@@ -74,7 +86,16 @@ impl Lookup for ClosureRows<'_> {
     }
 
     fn exact_len(&self, key: &[Id]) -> Option<usize> {
-        self.direct().map(|_| self.len_bound(key))
+        Some(self.len_bound(key)).filter(|&len| len == 0 || self.direct().is_some())
+    }
+
+    fn has_values(&self, key: &[Id], _scratch: &mut Accumulator) -> bool {
+        self.len_bound(key) > 0
+            && (self.domain == Domain::All || self.direct().is_some() || !self.row(key[0]).is_empty())
+    }
+
+    fn as_closure(&self) -> Option<&ClosureRows<'_>> {
+        Some(self).filter(|rows| rows.domain == Domain::All)
     }
 
     fn visit(&self, key: &[Id], visit: &mut dyn FnMut(&[Id])) {
@@ -83,7 +104,7 @@ impl Lookup for ClosureRows<'_> {
             return self.label(labelling, node).into_iter().for_each(|label| labelling.visit(label, visit));
         }
         let mut row = Vec::new();
-        match self.labelling {
+        match self.labelling() {
             Some(labelling) => labelling.visit(labelling.label(node), &mut |ids| row.extend_from_slice(ids)),
             None => row = self.search([node].into_iter()),
         }
@@ -116,8 +137,11 @@ impl Lookup for ClosureRows<'_> {
     }
 
     fn visit_image(&self, _key: &mut [Id], _hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
+        if let ([_], Some(_)) = (ids, self.direct()) {
+            return self.visit(ids, visit);
+        }
         let keys = ids.iter().filter_map(|&id| self.closure.graph.node(id));
-        let Some(labelling) = self.labelling else { return visit(&self.search(keys)) };
+        let Some(labelling) = self.labelling() else { return visit(&self.search(keys)) };
         // Without gains, one union of whole labels is far cheaper than picking I or Δ out of each.
         labelling.visit_image(keys, labelling.gains.as_ref().filter(|_| self.domain == Domain::Delta), visit);
     }

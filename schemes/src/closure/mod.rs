@@ -16,7 +16,7 @@ mod condense;
 mod cover;
 mod derive;
 mod directions;
-mod frozen;
+
 mod graph;
 mod holes;
 mod image;
@@ -36,18 +36,20 @@ mod scc;
 mod scheme;
 mod sweep;
 mod wear;
+mod weigh;
 
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
-use self::adjacency::Edge;
-pub(crate) use self::frozen::{ClosureIndexes, ClosureSide, RankedWeights, Weighing};
+use self::adjacency::{Edge, Node};
 use self::graph::Graph;
 pub(crate) use self::joint_count::joint_count;
 use self::labelling::Labelling;
+pub(crate) use self::lookup::ClosureRows;
 pub use self::sweep::sweep;
+pub(crate) use self::weigh::RankedWeights;
 use crate::rows::Rows;
-use crate::{Batch, Domain};
+use crate::{Batch, Cutoffs, Domain};
 
 /// A binary table that holds the transitive closure of the facts scheduled into it.
 #[derive(Debug, Default)]
@@ -58,10 +60,14 @@ pub struct Closure {
     graph: Graph,
     /// One for each labelled direction. None while the graph is empty.
     labellings: Vec<Labelling>,
+    /// The other direction, if a reader has labelled it. It joins `labellings` at the next change.
+    late_labelling: OnceLock<Labelling>,
+    /// By component of the first labelling, if a reader has counted them.
+    component_sizes: OnceLock<Vec<u32>>,
     /// The edges that came or went since the nodes were ranked.
     patched_edges: usize,
     /// The directions that joins have read by their labels.
-    is_read: [bool; 2],
+    is_read: [AtomicBool; 2],
     /// The nodes that searches have visited for want of labels.
     searched: AtomicU64,
     /// The values of each column.
@@ -95,6 +101,19 @@ impl Closure {
         }
     }
 
+    /// The generating edges, each with its column `key` first.
+    pub(crate) fn list_edges(&self, key: usize, cutoffs: Cutoffs) -> Vec<Batch> {
+        let graph = &self.graph;
+        let successors = graph.oriented(self.canonical_direction(key)).successors;
+        cutoffs.map_pieces(0..graph.len(), |nodes| {
+            let mut batch = Batch::new(2);
+            for node in nodes.map(|node| node as Node) {
+                successors.of(node).for_each(|next| batch.push(&[graph.id(node)], graph.id(next)));
+            }
+            batch
+        })
+    }
+
     /// The number of edges that generate the closure.
     pub fn edges(&self) -> u64 {
         self.graph.edges() as u64
@@ -104,8 +123,18 @@ impl Closure {
         if self.is_symmetric { 0 } else { direction }
     }
 
+    /// Takes over what readers have built, before a change.
+    fn settle(&mut self) {
+        self.labellings.extend(self.late_labelling.take());
+        self.component_sizes.take();
+    }
+
+    #[inline]
     fn labelling(&self, direction: usize) -> Option<&Labelling> {
-        self.labellings.iter().find(|labelling| labelling.direction == direction)
+        self.labellings
+            .iter()
+            .chain(self.late_labelling.get())
+            .find(|labelling| labelling.direction == direction)
     }
 
     fn holds(&self, domain: Domain, edge: Edge) -> bool {

@@ -19,16 +19,18 @@ impl Scheme for Closure {
 
     fn derive(&mut self, cutoffs: Cutoffs) {
         debug_assert_eq!(self.facts(Domain::Delta), 0);
+        self.settle();
         self.derive_scheduled(cutoffs);
     }
 
     fn merge(&mut self, _cutoffs: Cutoffs) {
+        self.settle();
         self.old_facts = self.facts(Domain::All);
         self.change = None;
         self.labellings.iter_mut().for_each(|labelling| labelling.gains = None);
         // Tests and counts can use either direction, so one that no join reads need not be kept up.
         if self.labellings.len() > 1 {
-            self.labellings.retain(|labelling| self.is_read[labelling.direction]);
+            self.labellings.retain(|labelling| *self.is_read[labelling.direction].get_mut());
         }
     }
 
@@ -39,6 +41,7 @@ impl Scheme for Closure {
 
     fn remove(&mut self, facts: Vec<Batch>, most_work: u64, cutoffs: Cutoffs) -> Option<Vec<Batch>> {
         debug_assert_eq!(self.facts(Domain::Delta), 0);
+        self.settle();
         self.remove_facts(&facts, most_work, cutoffs).filter(|_| most_work > 0)
     }
 
@@ -62,12 +65,13 @@ impl Scheme for Closure {
         self.columns[column].facts().min(self.facts(domain))
     }
 
-    fn preparation_cost(&self, _domain: Domain, access: &Access) -> u64 {
+    fn preparation_cost(&self, _domain: Domain, access: &Access, reads: u64) -> u64 {
         let direction = access.key().next().map(|key| self.canonical_direction(key));
-        if direction.is_some_and(|direction| self.labelling(direction).is_none()) { self.edges() } else { 0 }
+        let unlabelled = direction.filter(|&direction| self.labelling(direction).is_none());
+        unlabelled.map_or(0, |direction| self.searching_cost(direction, reads).min(self.labelling_cost()))
     }
 
-    fn prepare(&mut self, _domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs) {
+    fn prepare(&self, _domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs) {
         if let Some(key) = access.key().next().filter(|_| self.graph.len() > 0) {
             self.expect_reads(self.canonical_direction(key), reads, cutoffs);
         }
@@ -76,7 +80,9 @@ impl Scheme for Closure {
     fn open<'a>(&'a self, domain: Domain, access: &Access, reader: &mut Reader<'a>) {
         match access.key().next() {
             _ if self.facts(domain) == 0 => {}
-            Some(key) => reader.add_lookup(ClosureRows::new(self, domain, key)),
+            Some(key) => {
+                reader.add_lookup(ClosureRows::new(self, domain, key).labelling_when_due(reader.cutoffs()))
+            }
             None => reader.add_rows(self.column(domain, access.value())),
         }
     }
@@ -90,7 +96,7 @@ impl Scheme for Closure {
     }
 
     fn heap_bytes(&self) -> usize {
-        let labellings = self.labellings.iter().map(Labelling::heap_bytes);
+        let labellings = self.labellings.iter().chain(self.late_labelling.get()).map(Labelling::heap_bytes);
         self.graph.heap_bytes() + labellings.chain(self.columns.iter().map(Rows::heap_bytes)).sum::<usize>()
     }
 }

@@ -1,138 +1,196 @@
-use super::shared::SharedRows;
-use crate::rows::{Key, Rows};
-use crate::{Access, Batch, Cutoffs};
+//! A plain table's facts under another access, and their upkeep.
 
-/// A plain table's facts under another access. Each half is built when it is first read.
+use std::sync::OnceLock;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU64};
+
+use super::project;
+use crate::access::Columns;
+use crate::rows::Key;
+use crate::store::Store;
+use crate::{Access, Batch, Cutoffs, Domain, Id};
+
+/// Even the index of a tiny table may cost this many rows of upkeep between two readers.
+const LEAST_BUDGET: u64 = 64;
+
+/// Each half is built when it is first read.
 #[derive(Debug)]
 pub(super) struct Index {
     pub(super) access: Access,
-    pub(super) old: Option<Rows>,
-    pub(super) delta: Option<Rows>,
-    /// The upkeep that `old` may still cost without being read. It starts at the cost of building
-    /// it afresh, so an index that one early round asked for does not burden all later ones.
-    upkeep_budget: u64,
+    stored: OnceLock<Store>,
+    delta: OnceLock<Store>,
+    /// The rows that were entered since it was last read. Once they cost as much as building it afresh, it
+    /// is dropped, so that an index which one early round asked for does not burden all later ones.
+    idle_rows: AtomicU64,
+    /// Whether this Δ was read. The next one is then indexed as it is derived.
+    is_delta_read: AtomicBool,
+    /// What readers have spent for want of it.
+    pub(super) spent: AtomicU64,
 }
 
 impl Index {
     pub(super) fn new(access: Access) -> Self {
-        Self { access, old: None, delta: None, upkeep_budget: 0 }
+        let (stored, delta, idle_rows, is_delta_read, spent) = Default::default();
+        Self { access, stored, delta, idle_rows, is_delta_read, spent }
     }
 
-    pub(super) fn cover_old(&mut self, old: &Rows, arity: usize, cutoffs: Cutoffs) {
-        const LEAST_BUDGET: u64 = 64;
-        self.upkeep_budget = LEAST_BUDGET + projection_cost(old, arity, &self.access);
-        self.old.get_or_insert_with(|| build(old, arity, &self.access, cutoffs));
+    #[inline]
+    pub(super) fn half(&self, half: Domain) -> &OnceLock<Store> {
+        if half == Domain::Delta { &self.delta } else { &self.stored }
     }
 
-    pub(super) fn cover_delta(&mut self, delta: &Rows, arity: usize, cutoffs: Cutoffs) {
-        self.delta.get_or_insert_with(|| build(delta, arity, &self.access, cutoffs));
+    pub(super) fn stores(&self) -> impl Iterator<Item = &Store> {
+        self.stored.get().into_iter().chain(self.delta.get())
     }
 
-    /// Takes in the table's `delta`, and says whether the index is still worth keeping.
-    pub(super) fn merge(&mut self, delta: &Rows, arity: usize, cutoffs: Cutoffs) -> bool {
-        let Some(old) = &mut self.old else { return false };
-        let added = match self.delta.take() {
-            Some(added) => added,
-            None => {
-                let cost = projection_cost(delta, arity, &self.access);
-                let Some(left) = self.upkeep_budget.checked_sub(cost) else { return false };
-                self.upkeep_budget = left;
-                build(delta, arity, &self.access, cutoffs)
-            }
-        };
-        old.absorb(added, cutoffs);
-        true
+    pub(super) fn note_read(&self, half: Domain) {
+        match half {
+            Domain::Delta => self.is_delta_read.store(true, Relaxed),
+            _ => self.idle_rows.store(0, Relaxed),
+        }
     }
 
-    /// The columns that the index shows, in ascending order.
-    pub(super) fn columns(&self) -> Vec<usize> {
-        let mut columns: Vec<usize> = self.access.key().chain([self.access.value()]).collect();
-        columns.sort_unstable();
-        columns
+    pub(super) fn is_in_use(&self) -> bool {
+        self.stored.get().is_some() || self.is_delta_read.load(Relaxed) || self.spent.load(Relaxed) > 0
     }
 
-    /// Drops the entries that only the table's `lost` facts supported, and says whether the index is
-    /// still exact and worth keeping. `support` is what the table has left, keyed by [`Self::columns`].
-    pub(super) fn remove(
+    /// Counts `rows` of upkeep, and drops the stored half if it is no longer worth it.
+    fn charge(&mut self, rows: u64, table: &Store, primary: &Access) {
+        *self.idle_rows.get_mut() += rows;
+        if *self.idle_rows.get_mut() > LEAST_BUDGET + project::rows(table, primary, &self.access) {
+            self.stored.take();
+            *self.spent.get_mut() = 0;
+        }
+    }
+
+    /// Indexes the new `delta` of `table` if readers are likely to ask, and takes it in if `absorbs`.
+    pub(super) fn follow(
         &mut self,
-        lost: &Rows,
-        support: Option<&Rows>,
-        arity: usize,
+        delta: &Store,
+        table: &Store,
+        primary: &Access,
+        absorbs: bool,
         cutoffs: Cutoffs,
-    ) -> bool {
-        let projects = self.access.key().len() + 1 < arity;
-        let budget = self.upkeep_budget.checked_sub(projection_cost(lost, arity, &self.access));
-        let (Some(old), Some(budget)) = (&mut self.old, budget) else { return false };
-        self.upkeep_budget = budget;
-        let mut entries = project(lost, arity, &self.access, cutoffs);
-        if projects {
-            let Some(support) = support else { return false };
-            let key_len = self.access.key().len();
-            let place = self.access.key().filter(|&column| column < self.access.value()).count();
+    ) {
+        if delta.facts() == 0 {
+            return;
+        }
+        let is_wanted = std::mem::take(self.is_delta_read.get_mut());
+        let added = is_wanted.then(|| project::build(delta, primary, &self.access, cutoffs));
+        if absorbs {
+            self.delta =
+                added.clone().filter(|_| self.stored.get().is_some()).map(OnceLock::from).unwrap_or_default();
+            self.absorb(delta, table, primary, cutoffs);
+        }
+        self.delta = added.map(OnceLock::from).unwrap_or_default();
+    }
+
+    /// Takes `delta`, the Δ of `table`, into the stored half.
+    pub(super) fn absorb(&mut self, delta: &Store, table: &Store, primary: &Access, cutoffs: Cutoffs) {
+        if delta.facts() == 0 {
+            return;
+        }
+        let added = self.delta.take();
+        if table.facts() == 0 && primary.width() <= 2 {
+            // The first Δ is the whole table, so its index is that of the table.
+            self.stored = added.map(OnceLock::from).unwrap_or_default();
+            return;
+        }
+        self.charge(project::rows(delta, primary, &self.access), table, primary);
+        if let Some(stored) = self.stored.get_mut() {
+            stored.absorb(
+                added.unwrap_or_else(|| project::build(delta, primary, &self.access, cutoffs)),
+                cutoffs,
+            );
+        }
+    }
+
+    /// Says whether the index is still worth keeping.
+    pub(super) fn drop_delta(&mut self) -> bool {
+        self.delta.take();
+        self.is_in_use()
+    }
+
+    /// Drops the entries that only the `lost` facts supported, or else the whole index.
+    ///
+    /// `table` is what is left, and `exact` are indexes that have lost those facts already.
+    pub(super) fn remove<'a>(
+        &mut self,
+        lost: &Store,
+        (primary, table): (&'a Access, &'a Store),
+        exact: impl Iterator<Item = (&'a Access, &'a Store)>,
+        cutoffs: Cutoffs,
+    ) {
+        self.charge(project::rows(lost, primary, &self.access), table, primary);
+        let Some(mut stored) = self.stored.take().filter(|_| table.facts() > 0) else { return };
+        let mut entries = project::batches(lost, primary, &self.access, cutoffs);
+        if self.access.width() < primary.width() {
+            let mut all = [(primary, table)].into_iter().chain(exact);
+            let Some(support) =
+                all.find_map(|(access, store)| Support::new(&self.access, access, store, cutoffs))
+            else {
+                return;
+            };
             entries = cutoffs.map(lost.facts(), entries, |batch| {
-                let mut unsupported = Batch::new(key_len + 1);
+                let mut unsupported = Batch::new(self.access.width());
                 batch.for_each(|entry| {
-                    let mut columns = Key::from_slice(entry);
-                    columns[place..].rotate_right(1);
-                    if support.get(&columns).is_none() {
-                        unsupported.push(&entry[..key_len], entry[key_len]);
+                    if let Some((&value, key)) = entry.split_last().filter(|_| !support.has(entry)) {
+                        unsupported.push(key, value);
                     }
                 });
                 unsupported
             });
         }
-        old.remove(entries, cutoffs);
-        true
+        stored.remove(entries, cutoffs);
+        self.stored = OnceLock::from(stored);
     }
 
     /// The number of distinct values in `column`, if this index shows it.
     pub(super) fn distinct(&self, column: usize) -> Option<u64> {
-        let halves = self.old.iter().chain(&self.delta);
-        match self.access.key().collect::<Vec<_>>()[..] {
-            [] if self.access.value() == column => halves.map(Rows::facts).max(),
-            [only] if only == column => halves.map(Rows::keys).max(),
+        match self.access.key().next() {
+            None if self.access.value() == column => self.stores().map(Store::facts).max(),
+            Some(only) if only == column => self.stores().map(Store::keys).max(),
             _ => None,
         }
     }
 }
 
-fn build(rows: &Rows, arity: usize, access: &Access, cutoffs: Cutoffs) -> Rows {
-    Rows::collect(project(rows, arity, access, cutoffs), None, cutoffs)
+/// Tells whether some fact still has the columns of an entry of a projection.
+struct Support<'a> {
+    store: &'a Store,
+    /// The positions that an entry gives in the store's key, and where the entry has each.
+    positions: Columns,
+    sources: Columns,
+    /// Where an entry has the store's set column, if it has.
+    value: Option<usize>,
 }
 
-pub(super) fn projection_cost(rows: &Rows, arity: usize, access: &Access) -> u64 {
-    if access.key().any(|column| column == arity - 1) {
-        rows.facts()
-    } else if access.value() == arity - 1 {
-        rows.weight()
-    } else {
-        rows.keys()
+impl<'a> Support<'a> {
+    /// None unless `store`, which is laid out as `access`, can look the entries of `projection` up.
+    fn new(projection: &Access, access: &Access, store: &'a Store, cutoffs: Cutoffs) -> Option<Self> {
+        let columns = projection.stored_columns();
+        let source = |column: usize| columns.iter().position(|&own| own as usize == column);
+        let key = access.stored_columns();
+        let named = (0..)
+            .zip(&key[..key.len() - 1])
+            .filter_map(|(at, &column)| Some((at, source(column as usize)? as u32)));
+        let (positions, sources): (Columns, Columns) = named.unzip();
+        if positions.is_empty() || !columns.iter().all(|&column| access.names(column as usize)) {
+            return None;
+        }
+        if let Store::Wide(runs) = store {
+            runs.prepare_directory(&positions, cutoffs);
+        }
+        Some(Self { store, positions, sources, value: source(access.value()) })
     }
-}
 
-/// The primary `rows` of a table, keyed as `access` says.
-pub(super) fn project(rows: &Rows, arity: usize, access: &Access, cutoffs: Cutoffs) -> Vec<Batch> {
-    let last = arity - 1;
-    let keyed_by_last = access.key().any(|column| column == last);
-    let start = || Batch::new(access.key().len() + 1);
-    let shared = SharedRows::project(rows, arity, access);
-    let mut batches = rows.fold(cutoffs, start, |batch, columns, row| {
-        if shared.as_ref().is_some_and(|shared| shared.covers(row)) {
-            return;
+    fn has(&self, entry: &[Id]) -> bool {
+        let key: Key = self.sources.iter().map(|&at| entry[at as usize]).collect();
+        let holds =
+            |values: crate::rows::Stored<'_>| self.value.is_none_or(|at| values.as_row().contains(entry[at]));
+        match self.store {
+            Store::Narrow(rows) => rows.stored(&key).is_some_and(holds),
+            Store::Wide(runs) => runs.group(&self.positions, &key).any(|(_, values)| holds(values)),
         }
-        let mut key: Key = access.key().map(|column| columns.get(column).copied().unwrap_or(0)).collect();
-        if access.value() == last {
-            batch.push_row(&key, row);
-        } else if keyed_by_last {
-            let (key, value) = (key.as_mut_slice(), columns[access.value()]);
-            row.for_each(|id| {
-                key[key.len() - 1] = id;
-                batch.push(key, value);
-            });
-        } else {
-            batch.push(&key, columns[access.value()]);
-        }
-    });
-    batches.extend(shared.map(|shared| shared.batch));
-    batches
+    }
 }

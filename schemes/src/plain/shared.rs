@@ -23,7 +23,8 @@ impl SharedRows {
             return None;
         }
         let mut by_address = HashMap::<usize, (Row<'_>, Vec<Id>)>::default();
-        for (key, row) in rows.iter() {
+        for (key, stored) in rows.iter() {
+            let row = stored.as_row();
             if let Some(address) = row.address() {
                 by_address.entry(address).or_insert((row, Vec::new())).1.push(key[0]);
             }

@@ -1,47 +1,117 @@
+//! Reads a plain table by all columns but one, until the probes and scans have cost as much as an index.
+
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::Plain;
+use super::index::Index;
 use crate::reader::Lookup;
 use crate::scheme::Tuple;
-use crate::{Access, Domain, Id, Scheme};
+use crate::set::{Accumulator, Row};
+use crate::store::Store;
+use crate::{Cutoffs, Domain, Id};
 
-/// An access without an index. Testing a whole fact is one probe, and anything else is a scan.
+/// The work of testing one fact in the table's own rows, beyond that of testing it in an index.
+const PROBING_WORK: u64 = 6;
+
 pub(super) struct Unindexed<'a> {
-    pub(super) table: &'a Plain,
-    pub(super) domain: Domain,
-    pub(super) access: Access,
+    table: &'a Plain,
+    half: Domain,
+    index: &'a Index,
+    price: u64,
+    cutoffs: Cutoffs,
 }
 
-impl Unindexed<'_> {
-    fn pattern(&self, key: &[Id]) -> Vec<Option<Id>> {
-        let mut pattern = vec![None; self.table.arity()];
-        self.access.key().zip(key).for_each(|(column, &id)| pattern[column] = Some(id));
-        pattern
+impl<'a> Unindexed<'a> {
+    pub(super) fn new(table: &'a Plain, half: Domain, index: &'a Index, cutoffs: Cutoffs) -> Self {
+        Self { table, half, index, price: table.indexing_cost(half, &index.access), cutoffs }
+    }
+
+    /// The row at `key`, if the index has been built by now.
+    #[inline]
+    fn row(&self, key: &[Id]) -> Option<Row<'a>> {
+        Some(self.index.half(self.half).get()?.get(key).map_or(Row::Sorted(&[]), |values| values.as_row()))
+    }
+
+    /// The reader whose `work` reaches the price builds the index, while the others go on without.
+    fn spend(&self, work: u64) {
+        let before = self.index.spent.fetch_add(work, Relaxed);
+        if before / self.price < before.saturating_add(work) / self.price
+            && self.index.half(self.half).get().is_none()
+        {
+            self.table.build(self.index, self.half, self.cutoffs);
+            self.index.note_read(self.half);
+        }
+    }
+
+    fn holds(&self, key: &[Id], value: Id) -> bool {
+        let mut fact = Tuple::from_slice(key);
+        fact.insert(self.index.access.value(), value);
+        let value = fact.remove(self.table.primary.value());
+        self.table.half(self.half).get(&fact).is_some_and(|values| values.as_row().contains(value))
     }
 }
 
 impl Lookup for Unindexed<'_> {
-    fn len_bound(&self, _key: &[Id]) -> usize {
-        usize::MAX
+    fn len_bound(&self, key: &[Id]) -> usize {
+        self.exact_len(key).unwrap_or(usize::MAX)
+    }
+
+    fn exact_len(&self, key: &[Id]) -> Option<usize> {
+        self.row(key).map(Row::len)
     }
 
     fn visit(&self, key: &[Id], visit: &mut dyn FnMut(&[Id])) {
-        let column = self.access.value();
-        for run in self.table.matching(self.domain, &self.pattern(key)) {
-            visit(if run.column == column { &run.values } else { &run.tuple[column..=column] });
+        if self.row(key).is_none() {
+            self.spend(if self.table.is_wide() {
+                self.price
+            } else {
+                self.table.scanning_cost(self.half, 1)
+            });
+        }
+        let row = match (self.row(key), self.table.half(self.half)) {
+            (Some(row), _) => row,
+            (None, Store::Narrow(rows)) => {
+                return rows.keys_holding(key[0], self.cutoffs).iter().for_each(|ids| visit(ids));
+            }
+            (None, Store::Wide(_)) => unreachable!("it has paid for the index"),
+        };
+        match row {
+            Row::Sorted(ids) => visit(ids),
+            _ => visit(&row.to_vec()),
         }
     }
 
     fn filter(&self, key: &[Id], list: &mut Vec<Id>, wanted: bool) {
-        list.retain(|&value| self.contains(key, value) == wanted);
+        if let Some(row) = self.row(key) {
+            return row.filter(list, wanted);
+        }
+        self.spend(list.len() as u64 * PROBING_WORK);
+        list.retain(|&value| self.holds(key, value) == wanted);
     }
 
     fn contains(&self, key: &[Id], value: Id) -> bool {
-        if key.len() + 1 == self.table.arity() {
-            let mut fact = Tuple::from_slice(key);
-            fact.insert(self.access.value(), value);
-            return self.table.contains(self.domain, &fact);
+        self.row(key).map_or_else(|| self.holds(key, value), |row| row.contains(value))
+    }
+
+    fn visit_image(&self, key: &mut [Id], hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
+        let table = self.table.half(self.half);
+        if ids.len() > 1 && self.row(key).is_none() {
+            self.spend(table.facts());
         }
-        let mut pattern = self.pattern(key);
-        pattern[self.access.value()] = Some(value);
-        self.table.matching(self.domain, &pattern).next().is_some()
+        if let (Store::Narrow(rows), None, 2..) = (table, self.row(key), ids.len()) {
+            // One pass serves all the ids.
+            let mut wanted = Accumulator::default();
+            ids.iter().for_each(|&id| wanted.insert(id));
+            let find = |found: &mut Vec<Id>, key: &[Id], row: Row<'_>| {
+                let mut is_wanted = false;
+                row.for_each(|id| is_wanted |= wanted.contains(id));
+                found.extend(is_wanted.then_some(key[0]));
+            };
+            return rows.fold(self.cutoffs, Vec::new, find).iter().for_each(|ids| visit(ids));
+        }
+        for &id in ids {
+            key[hole] = id;
+            self.visit(key, visit);
+        }
     }
 }

@@ -81,7 +81,8 @@ mod tests {
             let tables = batches.map(|batch| Rows::collect(vec![batch], None, Cutoffs::default()));
             let mut reader = Reader::default();
             tables.iter().for_each(|rows| reader.add_rows(rows));
-            let rows: Vec<_> = (0..keys).map(|key| reader.row(&[key])).collect();
+            let keys = Vec::from_iter(0..keys);
+            let rows: Vec<_> = keys.chunks(1).map(|key| reader.row(key)).collect();
             let expected = Vec::from_iter(expected.into_iter().reduce(|a, b| &a & &b).unwrap());
 
             let (steady, others) = rows.split_at(random.usize(1..=rows.len()));

@@ -1,51 +1,156 @@
 //! A row that is looked up once, and then measured, copied or joined.
 
+use std::ops::Range;
+
 use super::Reader;
-use crate::rows::{Key, Stored};
-use crate::set::{Accumulator, Row, Values};
+use crate::rows::Stored;
+use crate::set::{Accumulator, IdSet, Row, Values};
 use crate::{Batch, Id};
 
 /// The row of a [`Reader`] at one key.
+#[derive(Clone, Copy)]
 pub struct RowView<'a> {
     len_bound: usize,
     parts: Parts<'a>,
 }
 
+#[derive(Clone, Copy)]
 enum Parts<'a> {
     None,
     One(Stored<'a>),
-    /// Several tables have a part of it, or a scheme computes it.
-    Other(&'a Reader<'a>, Key),
+    /// Several tables have a part of it, or it is computed.
+    Other(&'a Reader<'a>, &'a [Id]),
 }
 
 impl Reader<'_> {
-    /// Whether all its rows are stored, and each in one piece.
-    #[inline]
-    pub fn is_one_table(&self) -> bool {
-        self.computed.is_empty() && self.tables().nth(1).is_none()
-    }
-
     /// The row at `key`.
     #[inline]
-    pub fn row(&self, key: &[Id]) -> RowView<'_> {
-        let (mut len_bound, mut only, mut parts) = (0, None, 0);
-        for stored in self.tables().filter_map(|rows| rows.stored(key)) {
-            (len_bound, only, parts) = (len_bound + stored.as_row().len(), Some(stored), parts + 1);
+    pub fn row<'s>(&'s self, key: &'s [Id]) -> RowView<'s> {
+        let mut row = RowView::EMPTY;
+        self.stored(key).for_each(|stored| row.add(stored, self, key));
+        self.computed.iter().for_each(|lookup| row.add_computed(lookup.len_bound(key), self, key));
+        row
+    }
+
+    /// Appends to `rows` the row at each of the `count` keys that stand end to end in `keys`.
+    ///
+    /// It makes one short loop of each table, so that the cache misses of many keys overlap.
+    pub fn seek<'s>(&'s self, keys: &'s [Id], count: usize, rows: &mut Vec<RowView<'s>>) {
+        if keys.is_empty() || count == 1 {
+            return rows.resize(rows.len() + count, self.row(keys));
         }
-        for len in self.computed.iter().map(|lookup| lookup.len_bound(key)).filter(|&len| len > 0) {
-            (len_bound, only, parts) = (len_bound.saturating_add(len), None, parts + 1);
+        if let ([only], None, []) = (self.narrow.as_slice(), &self.merged, self.computed.as_slice()) {
+            return rows
+                .extend(keys.iter().map(|&id| only.stored(&[id]).map_or(RowView::EMPTY, RowView::of)));
         }
-        let parts = match (parts, only) {
-            (0, _) => Parts::None,
-            (1, Some(stored)) => Parts::One(stored),
-            _ => Parts::Other(self, Key::from_slice(key)),
-        };
-        RowView { len_bound, parts }
+        let keys = keys.chunks_exact(keys.len() / count);
+        let start = rows.len();
+        rows.resize(start + count, RowView::EMPTY);
+        let rows = &mut rows[start..];
+        for table in self.tables() {
+            for (row, key) in rows.iter_mut().zip(keys.clone()) {
+                table.stored(key).into_iter().for_each(|stored| row.add(stored, self, key));
+            }
+        }
+        for part in self.wide_parts() {
+            let directory = part.directory.expect("the access has a key");
+            let groups = directory.find_all(keys.clone(), part.runs.pages());
+            for ((row, key), &group) in rows.iter_mut().zip(keys.clone()).zip(&groups) {
+                let stored = directory.first_row(group).and_then(|number| part.runs.stored_at(number));
+                stored.into_iter().for_each(|stored| row.add(stored, self, key));
+            }
+        }
+        for lookup in &self.computed {
+            rows.iter_mut()
+                .zip(keys.clone())
+                .for_each(|(row, key)| row.add_computed(lookup.len_bound(key), self, key));
+        }
     }
 }
 
 impl<'a> RowView<'a> {
-    /// At least the length of the row, and zero only if it is empty.
+    /// A row without values.
+    pub const EMPTY: Self = Self { len_bound: 0, parts: Parts::None };
+
+    #[inline]
+    pub(super) fn of(stored: Stored<'a>) -> Self {
+        Self { len_bound: stored.as_row().len(), parts: Parts::One(stored) }
+    }
+
+    #[inline]
+    fn add(&mut self, stored: Stored<'a>, reader: &'a Reader<'a>, key: &'a [Id]) {
+        self.parts = if self.len_bound == 0 { Parts::One(stored) } else { Parts::Other(reader, key) };
+        self.len_bound += stored.as_row().len();
+    }
+
+    #[inline]
+    fn add_computed(&mut self, len_bound: usize, reader: &'a Reader<'a>, key: &'a [Id]) {
+        if len_bound > 0 {
+            *self = Self {
+                len_bound: self.len_bound.saturating_add(len_bound),
+                parts: Parts::Other(reader, key),
+            };
+        }
+    }
+
+    /// The values in ascending order, if they lie in memory so.
+    #[inline]
+    pub fn as_slice(&self) -> Option<&'a [Id]> {
+        if let Row::Sorted(ids) = self.plain()? { Some(ids) } else { None }
+    }
+
+    /// Whether the row holds `value`.
+    #[inline]
+    pub fn contains(&self, value: Id) -> bool {
+        match self.parts {
+            Parts::None => false,
+            Parts::One(Stored::Id(&id)) => id == value,
+            Parts::One(Stored::Set(set)) => set.contains(value),
+            Parts::Other(reader, key) => reader.contains(key, value),
+        }
+    }
+
+    /// The length of the row. `scratch` stays empty.
+    #[inline]
+    pub fn count(&self, scratch: &mut Accumulator) -> u64 {
+        match self.parts {
+            Parts::Other(reader, key) => reader.total(key, None, scratch),
+            _ => self.len_bound as u64,
+        }
+    }
+
+    /// Whether the row has a value. `scratch` stays empty.
+    #[inline]
+    pub fn has_values(&self, scratch: &mut Accumulator) -> bool {
+        match self.parts {
+            Parts::Other(reader, key) => {
+                reader.stored(key).next().is_some()
+                    || reader.computed.iter().any(|lookup| lookup.has_values(key, scratch))
+            }
+            _ => self.len_bound > 0,
+        }
+    }
+
+    /// Whether one table stores all of it, so that it can be shared.
+    #[inline]
+    pub fn is_stored(&self) -> bool {
+        matches!(self.parts, Parts::One(_))
+    }
+
+    /// Empties `found`, and returns those of its ids that the row lacks.
+    pub fn take_missing(&self, found: &mut Accumulator) -> IdSet {
+        match self.parts {
+            Parts::None => found.take(),
+            Parts::One(stored) if stored.as_row().is_cheap_to_subtract(|| found.count()) => {
+                found.remove_row(stored.as_row());
+                found.take()
+            }
+            Parts::One(stored) => found.take_filtered(|list| stored.as_row().filter(list, false)),
+            Parts::Other(reader, key) => reader.take_missing(key, found),
+        }
+    }
+
+    /// At least the length of the row. Only a computed row can be empty though this is not zero.
     #[inline]
     pub fn len_bound(&self) -> usize {
         self.len_bound
@@ -57,6 +162,16 @@ impl<'a> RowView<'a> {
             Parts::None => Some(Row::Sorted(&[])),
             Parts::One(stored) => Some(stored.as_row()),
             Parts::Other(..) => None,
+        }
+    }
+
+    /// Keeps the ids of the ascending `list` that the row lacks.
+    #[inline]
+    pub fn subtract_from(&self, list: &mut Vec<Id>) {
+        match self.parts {
+            Parts::None => {}
+            Parts::One(stored) => stored.as_row().filter(list, false),
+            Parts::Other(reader, key) => reader.subtract(key, list),
         }
     }
 
@@ -74,8 +189,7 @@ impl<'a> RowView<'a> {
     #[inline]
     pub fn share_with(&self, batch: &mut Batch, key: &[Id], scratch: &mut Accumulator) {
         match self.parts {
-            Parts::One(Stored::Id(&id)) => batch.push(key, id),
-            Parts::One(Stored::Set(set)) => batch.push_set(key, set.clone()),
+            Parts::One(stored) => batch.push_stored(key, stored),
             _ => {
                 self.unite_into(scratch);
                 batch.push_set(key, scratch.take());
@@ -94,6 +208,23 @@ impl Values {
                 row.unite_into(scratch);
                 self.take_from(scratch);
             }
+        }
+    }
+
+    /// Becomes the ids of `row` in the ascending `ranges`, and perhaps others of it.
+    ///
+    /// A stored row is searched, and not read whole.
+    pub fn load_within(&mut self, row: &RowView<'_>, ranges: &[Range<Id>; 2], scratch: &mut Accumulator) {
+        match row.plain() {
+            Some(Row::Bits(window)) if window.words().len() <= 64 => self.assign(Row::Bits(window)),
+            Some(row) => {
+                let list = self.clear();
+                ranges
+                    .iter()
+                    .filter(|range| !range.is_empty())
+                    .for_each(|range| row.append_range(range.clone(), list));
+            }
+            None => self.load(row, scratch),
         }
     }
 

@@ -1,22 +1,25 @@
 use super::Key;
 use super::shard::Shard;
 use super::sharding::Sharding;
-use super::slot::{self, Slot};
-use crate::Id;
+use super::slot::{self, Slot, Stored};
 use crate::set::{IdSet, Row};
+use crate::wide::{Runs, Source};
+use crate::{Cutoffs, Id};
 
 /// Facts on their way into a table, as rows in any order and with any repeats.
 ///
-/// A row is a key, which is all columns but the last, and a set of values for the last.
+/// A row is a key, which is all columns but one, and a set of values for that one. Only a batch of three
+/// or more columns can have its sets in another than the last.
 #[derive(Clone, Debug)]
 pub struct Batch {
     pub(super) key_len: usize,
+    set_column: usize,
     /// Each row's key, followed by its slot.
     pub(super) cells: Vec<u32>,
     pub(super) sets: Vec<IdSet>,
     rows: usize,
     facts: u64,
-    pub(super) is_new: bool,
+    pub(crate) is_new: bool,
 }
 
 impl Batch {
@@ -25,11 +28,25 @@ impl Batch {
         Self::from_tuples(arity, Vec::new())
     }
 
+    /// An empty batch whose rows have their sets in `set_column`.
+    pub fn with_sets_in(arity: usize, set_column: usize) -> Self {
+        debug_assert!(set_column == arity - 1 || arity > 2);
+        Self { set_column, ..Self::new(arity) }
+    }
+
     /// A batch of the facts that stand end to end in `tuples`.
     pub fn from_tuples(arity: usize, tuples: Vec<Id>) -> Self {
         assert!(arity > 0 && tuples.len().is_multiple_of(arity), "the tuples must be whole");
         let rows = tuples.len() / arity;
-        Self { key_len: arity - 1, rows, facts: rows as u64, cells: tuples, sets: Vec::new(), is_new: false }
+        Self {
+            key_len: arity - 1,
+            set_column: arity - 1,
+            rows,
+            facts: rows as u64,
+            cells: tuples,
+            sets: Vec::new(),
+            is_new: false,
+        }
     }
 
     /// Promises that the table lacks all these facts, which spares it the check.
@@ -67,6 +84,14 @@ impl Batch {
         }
     }
 
+    #[inline]
+    pub(crate) fn push_stored(&mut self, key: &[Id], values: Stored<'_>) {
+        match values {
+            Stored::Id(&id) => self.push(key, id),
+            Stored::Set(set) => self.push_set(key, set.clone()),
+        }
+    }
+
     pub(crate) fn push_row(&mut self, key: &[Id], values: Row<'_>) {
         match values {
             Row::Sorted(&[value]) => self.push(key, value),
@@ -82,6 +107,7 @@ impl Batch {
             [only] => self.cells.extend_from_slice(&[only, slot]),
             [a, b] => self.cells.extend_from_slice(&[a, b, slot]),
             [a, b, c] => self.cells.extend_from_slice(&[a, b, c, slot]),
+            [a, b, c, d] => self.cells.extend_from_slice(&[a, b, c, d, slot]),
             _ => {
                 self.cells.extend_from_slice(key);
                 self.cells.push(slot);
@@ -107,18 +133,48 @@ impl Batch {
 
     /// Unites the rows that have the same key.
     pub fn compact(&mut self) {
-        let (key_len, sharding) = (self.key_len, Sharding::default());
-        let united = Shard::build(std::mem::replace(self, Self::new(key_len + 1)), sharding, None);
-        united.drain(sharding, 0, key_len, |key, values| self.push_set(key, values));
+        let key_len = self.key_len;
+        let loose = std::mem::replace(self, Self::with_sets_in(key_len + 1, self.set_column));
+        if key_len > 1 {
+            let empty = Runs::new((0..key_len as u32).collect());
+            let positions = empty.row_positions();
+            let united = empty.collect([loose.as_source()].into_iter(), &positions, None, Cutoffs::serial());
+            return united.iter().for_each(|(key, values)| self.push_stored(key, values));
+        }
+        let united = Shard::build(loose, Sharding::default(), None);
+        united.drain(Sharding::default(), 0, key_len, |key, values| self.push_set(key, values));
+    }
+
+    pub(crate) fn set_column(&self) -> usize {
+        self.set_column
+    }
+
+    /// The same facts, with their sets in `set_column`.
+    pub(crate) fn transposed(self, set_column: usize) -> Self {
+        if set_column == self.set_column {
+            return self;
+        }
+        let mut cells = Vec::with_capacity(self.facts as usize * (self.key_len + 1));
+        self.for_each(|fact| {
+            let others = fact[..set_column].iter().chain(&fact[set_column + 1..]);
+            cells.extend(others.chain([&fact[set_column]]));
+        });
+        Self { set_column, is_new: self.is_new, ..Self::from_tuples(self.key_len + 1, cells) }
+    }
+
+    pub(crate) fn as_source(&self) -> Source<'_> {
+        Source { width: self.key_len + 1, cells: &self.cells, sets: &self.sets }
     }
 
     /// Visits each fact, as often as it occurs.
     pub fn for_each(&self, mut visit: impl FnMut(&[Id])) {
         let mut fact = Key::from_elem(0, self.key_len + 1);
         for (key, row) in self.iter() {
-            fact[..self.key_len].copy_from_slice(key);
+            let (before, after) = key.split_at(self.set_column);
+            fact[..self.set_column].copy_from_slice(before);
+            fact[self.set_column + 1..].copy_from_slice(after);
             row.for_each(|value| {
-                fact[self.key_len] = value;
+                fact[self.set_column] = value;
                 visit(&fact);
             });
         }

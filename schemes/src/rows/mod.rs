@@ -1,17 +1,16 @@
-//! A relation as rows: a map from a key of ids to a set of ids.
+//! A relation as rows: a map from at most one id to a set of ids. [`crate::wide`] has longer keys.
 //!
 //! Small maps have one shard, so that a tiny round costs little. Large maps have many, and are
 //! built and merged with one writer for each.
 
 mod batch;
-mod image;
+
 mod remove;
-mod sample;
+
 mod shard;
 mod sharding;
-mod slot;
-
-use std::ops::Range;
+pub(crate) mod slot;
+pub(crate) mod union;
 
 use smallvec::SmallVec;
 
@@ -24,7 +23,7 @@ use crate::{Cutoffs, Id};
 
 pub(crate) type Key = SmallVec<[Id; 4]>;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Rows {
     key_len: usize,
     sharding: Sharding,
@@ -102,15 +101,6 @@ impl Rows {
         self.shards.get(self.sharding.shard_of(key))?.get(self.sharding, key)
     }
 
-    /// The keys at `positions`, counted through all shards. They must have several ids.
-    pub(crate) fn wide_keys(&self, mut positions: Range<usize>) -> impl Iterator<Item = &[Id]> {
-        self.shards.iter().flat_map(move |shard| {
-            let (Range { start, end }, len) = (positions.clone(), shard.keys as usize);
-            positions = start.saturating_sub(len)..end.saturating_sub(len);
-            (start..end.min(len)).map(move |position| shard.wide_row(position, self.key_len).0)
-        })
-    }
-
     /// Adds the facts of `other`.
     pub(crate) fn absorb(&mut self, mut other: Self, cutoffs: Cutoffs) {
         if self.facts == 0 || other.shards.len() > self.shards.len() {
@@ -138,14 +128,16 @@ impl Rows {
         }
     }
 
-    fn shard(&self, index: usize) -> impl Iterator<Item = (Key, Row<'_>)> {
-        self.shards[index]
-            .iter(self.sharding, index, self.key_len)
-            .map(|(key, stored)| (key, stored.as_row()))
+    fn shard(&self, index: usize) -> impl Iterator<Item = (Key, Stored<'_>)> {
+        self.shards[index].iter(self.sharding, index, self.key_len)
     }
 
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, Row<'_>)> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Key, Stored<'_>)> {
         (0..self.shards.len()).flat_map(|index| self.shard(index))
+    }
+
+    pub(crate) fn sets(&self) -> impl Iterator<Item = &IdSet> {
+        self.shards.iter().flat_map(Shard::sets)
     }
 
     /// Folds each shard's rows into a value of its own.
@@ -155,9 +147,19 @@ impl Rows {
         start: impl Fn() -> T + Sync + Send,
         add: impl Fn(&mut T, &[Id], Row<'_>) + Sync + Send,
     ) -> Vec<T> {
+        self.fold_stored(cutoffs, start, |folded, key, stored| add(folded, key, stored.as_row()))
+    }
+
+    /// Like [`Self::fold`], with the sets as they are stored.
+    pub(crate) fn fold_stored<T: Send>(
+        &self,
+        cutoffs: Cutoffs,
+        start: impl Fn() -> T + Sync + Send,
+        add: impl Fn(&mut T, &[Id], Stored<'_>) + Sync + Send,
+    ) -> Vec<T> {
         cutoffs.map_shards(self.facts, 0..self.shards.len(), |index| {
             let mut folded = start();
-            self.shard(index).for_each(|(key, row)| add(&mut folded, &key, row));
+            self.shard(index).for_each(|(key, stored)| add(&mut folded, &key, stored));
             folded
         })
     }

@@ -1,24 +1,9 @@
-use std::hash::BuildHasher;
-
-use foldhash::fast::FixedState;
-
 use crate::{Cutoffs, Id};
-
-#[inline]
-pub(super) fn hash_key(key: &[Id]) -> u64 {
-    // As one number, a key takes one multiplication.
-    match *key {
-        [a, b] => FixedState::default().hash_one((a, b)),
-        [a, b, c] => FixedState::default().hash_one((a, b, c)),
-        [a, b, c, d] => FixedState::default().hash_one((a, b, c, d)),
-        _ => FixedState::default().hash_one(key),
-    }
-}
 
 /// Which shard owns a key. The default has one shard.
 ///
-/// Blocks of single-id keys go to the shards in turn, and are numbered densely within each, so a
-/// shard of dense keys can be an array. Longer keys go by their hash.
+/// Blocks of keys go to the shards in turn, and are numbered densely within each, so a
+/// shard of dense keys can be an array.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Sharding {
     block_bits: u8,
@@ -36,18 +21,13 @@ impl Sharding {
 
     #[inline]
     pub(super) fn shard_of(self, key: &[Id]) -> usize {
-        let spread = match *key {
-            [] => 0,
-            [id] => (id >> self.block_bits) as usize,
-            // A hash table uses the lowest and the highest bits.
-            _ => (hash_key(key) >> 32) as usize,
-        };
-        spread & (self.shards() - 1)
+        key.first().map_or(0, |&id| (id >> self.block_bits) as usize & (self.shards() - 1))
     }
 
-    /// The number of `id` within its shard.
+    /// The number of `key` within its shard.
     #[inline]
-    pub(super) fn local(self, id: Id) -> u32 {
+    pub(super) fn local(self, key: &[Id]) -> u32 {
+        let id = key.first().copied().unwrap_or(0);
         id >> (self.block_bits + self.shard_bits) << self.block_bits | id & ((1 << self.block_bits) - 1)
     }
 

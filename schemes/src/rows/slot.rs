@@ -3,12 +3,12 @@
 use crate::Id;
 use crate::set::{IdSet, Row};
 
-pub(super) type Slot = u32;
+pub(crate) type Slot = u32;
 
-pub(super) const SET_FLAG: Slot = 1 << 31;
+pub(crate) const SET_FLAG: Slot = 1 << 31;
 
 #[inline]
-pub(super) fn set_index(slot: Slot) -> Option<usize> {
+pub(crate) fn set_index(slot: Slot) -> Option<usize> {
     (slot & SET_FLAG != 0).then_some((slot & !SET_FLAG) as usize)
 }
 
@@ -28,23 +28,32 @@ impl<'a> Stored<'a> {
         }
     }
 
-    pub(super) fn set(self) -> Option<&'a IdSet> {
+    /// A stored set is shared, not copied.
+    #[inline]
+    pub(crate) fn to_set(self) -> IdSet {
+        match self {
+            Self::Id(id) => IdSet::from_sorted(std::slice::from_ref(id)),
+            Self::Set(set) => set.clone(),
+        }
+    }
+
+    pub(crate) fn set(self) -> Option<&'a IdSet> {
         if let Self::Set(set) = self { Some(set) } else { None }
     }
 }
 
 #[inline]
-pub(super) fn stored<'a>(slot: &'a Slot, sets: &'a [IdSet]) -> Stored<'a> {
+pub(crate) fn stored<'a>(slot: &'a Slot, sets: &'a [IdSet]) -> Stored<'a> {
     set_index(*slot).map_or(Stored::Id(slot), |index| Stored::Set(&sets[index]))
 }
 
 #[inline]
-pub(super) fn row<'a>(slot: &'a Slot, sets: &'a [IdSet]) -> Row<'a> {
+pub(crate) fn row<'a>(slot: &'a Slot, sets: &'a [IdSet]) -> Row<'a> {
     stored(slot, sets).as_row()
 }
 
 /// `set` must not be empty.
-pub(super) fn store(sets: &mut Vec<IdSet>, set: IdSet) -> Slot {
+pub(crate) fn store(sets: &mut Vec<IdSet>, set: IdSet) -> Slot {
     if let Row::Sorted(&[only]) = set.as_row() {
         return only;
     }
@@ -52,7 +61,7 @@ pub(super) fn store(sets: &mut Vec<IdSet>, set: IdSet) -> Slot {
     SET_FLAG | (sets.len() - 1) as Slot
 }
 
-pub(super) fn take(slot: Slot, sets: &mut [IdSet]) -> IdSet {
+pub(crate) fn take(slot: Slot, sets: &mut [IdSet]) -> IdSet {
     match set_index(slot) {
         None => IdSet::from_sorted(&[slot]),
         Some(index) => std::mem::take(&mut sets[index]),

@@ -1,30 +1,77 @@
 use std::cell::RefCell;
+use std::ops::Range;
 
 use super::{BitWindow, IdSet, Row, for_each_bit, words};
 use crate::Id;
 
-/// One cache line.
-const BLOCK_WORDS: usize = 8;
-const BLOCK_BITS: usize = BLOCK_WORDS * 64;
+/// One word tells which words of a page are in use.
+const PAGE_WORDS: usize = 64;
+const PAGE_IDS: usize = PAGE_WORDS * 64;
 
 thread_local! {
-    /// Zeroing a bitmap of all ids would cost more than a small round, so empty ones are kept.
+    /// Setting a bitmap up would cost more than a small round, so empty ones are kept.
     static SPARE: RefCell<Vec<Bitmap>> = const { RefCell::new(Vec::new()) };
 }
 
 /// A set that rows are united into and subtracted from.
 ///
-/// It is a bitmap over all ids that remembers which blocks it has touched, so every operation
-/// costs what the set holds and not what the dictionary holds.
+/// It is a bitmap of which only the touched pages exist. So its time and memory follow what it holds, however
+/// large its ids are.
 #[derive(Debug)]
 pub struct Accumulator(Bitmap);
 
 #[derive(Debug, Default)]
 struct Bitmap {
-    blocks: Vec<[u64; BLOCK_WORDS]>,
-    is_touched: Vec<bool>,
-    touched: Vec<u32>,
+    /// By the number of a page: one more than its position in `pages`, or else zero.
+    places: Vec<u32>,
+    /// The first `used` belong to the set. The others are all zero.
+    pages: Vec<Page>,
+    used: usize,
+    /// The numbers of the pages in use.
+    numbers: Vec<u32>,
     list: Vec<Id>,
+}
+
+#[derive(Clone, Debug)]
+struct Page {
+    /// A bit for each word that may have members.
+    touched: u64,
+    words: [u64; PAGE_WORDS],
+}
+
+impl Page {
+    /// The words from the first that was touched to the last.
+    #[inline]
+    fn span(&self) -> Range<usize> {
+        let end = PAGE_WORDS - self.touched.leading_zeros() as usize;
+        end.min(self.touched.trailing_zeros() as usize)..end
+    }
+
+    /// Whether the touched words lie side by side, so that a plain loop serves them.
+    #[inline]
+    fn is_compact(&self) -> bool {
+        self.touched & self.touched.wrapping_add(self.touched & self.touched.wrapping_neg()) == 0
+    }
+
+    fn count(&self) -> usize {
+        if self.is_compact() {
+            return words::count(&self.words[self.span()]) as usize;
+        }
+        let mut count = 0;
+        for_each_bit(0, self.touched, |index| count += self.words[index as usize % PAGE_WORDS].count_ones());
+        count as usize
+    }
+
+    #[inline]
+    fn clear(&mut self) {
+        if self.touched & self.touched.wrapping_sub(1) == 0 {
+            self.words[self.touched.trailing_zeros() as usize % PAGE_WORDS] = 0;
+        } else {
+            let span = self.span();
+            self.words[span].fill(0);
+        }
+        self.touched = 0;
+    }
 }
 
 impl Default for Accumulator {
@@ -42,41 +89,68 @@ impl Drop for Accumulator {
     }
 }
 
-impl Accumulator {
+impl Bitmap {
+    /// A position in `pages`, or one beyond them.
     #[inline]
-    fn touch(&mut self, block: usize) {
-        if !self.0.is_touched.get(block).is_some_and(|&touched| touched) {
-            self.touch_afresh(block);
-        }
+    fn place(&self, number: usize) -> usize {
+        (self.places.get(number).copied().unwrap_or(0) as usize).wrapping_sub(1)
     }
 
-    fn touch_afresh(&mut self, block: usize) {
-        if block >= self.0.blocks.len() {
-            self.0.blocks.resize(block + 1, [0; BLOCK_WORDS]);
-            self.0.is_touched.resize(block + 1, false);
-        }
-        self.0.is_touched[block] = true;
-        self.0.touched.push(block as u32);
+    #[inline]
+    fn page_mut(&mut self, number: usize) -> &mut Page {
+        let place = self.place(number);
+        if place < self.pages.len() { &mut self.pages[place] } else { self.add_page(number) }
     }
 
+    #[inline(never)]
+    fn add_page(&mut self, number: usize) -> &mut Page {
+        if number >= self.places.len() {
+            // Fresh zeroed memory costs nothing until it is written.
+            let mut places = vec![0; (number + 1).next_power_of_two()];
+            self.numbers.iter().for_each(|&other| places[other as usize] = self.places[other as usize]);
+            self.places = places;
+        }
+        if self.used == self.pages.len() {
+            self.pages.push(Page { touched: 0, words: [0; PAGE_WORDS] });
+        }
+        self.used += 1;
+        self.places[number] = self.used as u32;
+        self.numbers.push(number as u32);
+        &mut self.pages[self.used - 1]
+    }
+}
+
+/// The words that page `number` shares with `window`: their positions in the page, and the window's own.
+#[inline]
+fn overlap(window: &BitWindow, number: usize) -> Option<(usize, &[u64])> {
+    let span = window.span();
+    let start = span.start.max(number * PAGE_WORDS);
+    let end = span.end.min((number + 1) * PAGE_WORDS);
+    (start < end).then(|| (start % PAGE_WORDS, &window.words()[start - span.start..end - span.start]))
+}
+
+impl Accumulator {
     /// Adds `id`.
     #[inline]
     pub fn insert(&mut self, id: Id) {
-        let block = id as usize / BLOCK_BITS;
-        self.touch(block);
-        self.0.blocks[block][id as usize / 64 % BLOCK_WORDS] |= 1 << (id % 64);
+        let page = self.0.page_mut(id as usize / PAGE_IDS);
+        let index = id as usize / 64 % PAGE_WORDS;
+        page.touched |= 1 << index;
+        page.words[index] |= 1 << (id % 64);
     }
 
     /// Whether `id` is a member.
     #[inline]
     pub fn contains(&self, id: Id) -> bool {
-        self.0.blocks.as_flattened().get(id as usize / 64).is_some_and(|word| word >> (id % 64) & 1 == 1)
+        let page = self.0.pages.get(self.0.place(id as usize / PAGE_IDS));
+        page.is_some_and(|page| page.words[id as usize / 64 % PAGE_WORDS] >> (id % 64) & 1 == 1)
     }
 
     #[inline]
     pub(crate) fn remove(&mut self, id: Id) {
-        if let Some(word) = self.0.blocks.as_flattened_mut().get_mut(id as usize / 64) {
-            *word &= !(1 << (id % 64));
+        let place = self.0.place(id as usize / PAGE_IDS);
+        if let Some(page) = self.0.pages.get_mut(place) {
+            page.words[id as usize / 64 % PAGE_WORDS] &= !(1 << (id % 64));
         }
     }
 
@@ -94,38 +168,37 @@ impl Accumulator {
     }
 
     fn insert_window(&mut self, window: &BitWindow) {
-        let span = window.span();
-        let blocks = span.start / BLOCK_WORDS..span.end.div_ceil(BLOCK_WORDS);
-        if self.0.is_touched.get(blocks.clone()).is_none_or(|touched| touched.contains(&false)) {
-            blocks.for_each(|block| self.touch(block));
+        let mut next = window.span().start;
+        let mut rest = window.words();
+        while !rest.is_empty() {
+            let first = next % PAGE_WORDS;
+            let (added, later) = rest.split_at(rest.len().min(PAGE_WORDS - first));
+            let page = self.0.page_mut(next / PAGE_WORDS);
+            page.touched |= u64::MAX >> (PAGE_WORDS - added.len()) << first;
+            words::unite(&mut page.words[first..], added);
+            next += added.len();
+            rest = later;
         }
-        words::unite(&mut self.0.blocks.as_flattened_mut()[span], window.words());
     }
 
     pub(crate) fn remove_row(&mut self, row: Row<'_>) {
-        let Row::Bits(window) = row else {
-            return row.for_each(|id| self.remove(id));
-        };
-        let Bitmap { blocks, touched, .. } = &mut self.0;
-        if touched.len() * BLOCK_WORDS * 4 < window.words().len() {
-            for &block in touched.iter() {
-                for (index, word) in (block as usize * BLOCK_WORDS..).zip(&mut blocks[block as usize]) {
-                    *word &= !window.word(index);
-                }
+        let Row::Bits(window) = row else { return row.for_each(|id| self.remove(id)) };
+        for (page, &number) in self.0.pages.iter_mut().zip(&self.0.numbers) {
+            if let Some((first, removed)) = overlap(window, number as usize) {
+                words::subtract(&mut page.words[first..], removed);
             }
-        } else if let Some(words) = blocks.as_flattened_mut().get_mut(window.span().start..) {
-            words::subtract(words, window.words());
         }
     }
 
     /// Whether nothing was added since the set was last emptied.
+    #[inline]
     pub fn is_untouched(&self) -> bool {
-        self.0.touched.is_empty()
+        self.0.used == 0
     }
 
     /// Counts the members.
     pub(crate) fn count(&self) -> usize {
-        self.0.touched.iter().map(|&block| words::count(&self.0.blocks[block as usize]) as usize).sum()
+        self.0.pages[..self.0.used].iter().map(Page::count).sum()
     }
 
     /// Empties the set, and returns how many members it had.
@@ -135,26 +208,30 @@ impl Accumulator {
         len
     }
 
+    #[inline]
     pub(crate) fn clear(&mut self) {
-        for block in self.0.touched.drain(..) {
-            self.0.blocks[block as usize] = [0; BLOCK_WORDS];
-            self.0.is_touched[block as usize] = false;
+        let Bitmap { places, pages, used, numbers, .. } = &mut self.0;
+        for (page, &number) in pages.iter_mut().zip(&*numbers) {
+            page.clear();
+            places[number as usize] = 0;
         }
+        numbers.clear();
+        *used = 0;
     }
 
     /// Empties the set onto the end of `list`, in ascending order.
     pub fn drain_into(&mut self, list: &mut Vec<Id>) {
-        self.0.touched.sort_unstable();
-        for block in self.0.touched.drain(..) {
-            let words = std::mem::take(&mut self.0.blocks[block as usize]);
-            self.0.is_touched[block as usize] = false;
-            // Which words are empty is unpredictable, so they are skipped by a mask.
-            let occupied = words.iter().rev().fold(0, |mask, &word| mask << 1 | u64::from(word != 0));
-            for_each_bit(0, occupied, |offset| {
-                let offset = offset as usize % BLOCK_WORDS;
-                for_each_bit(block as usize * BLOCK_WORDS + offset, words[offset], |id| list.push(id));
+        let Bitmap { places, pages, used, numbers, .. } = &mut self.0;
+        numbers.sort_unstable();
+        for number in numbers.drain(..).map(|number| number as usize) {
+            let page = &mut pages[std::mem::take(&mut places[number]) as usize - 1];
+            for_each_bit(0, std::mem::take(&mut page.touched), |index| {
+                let index = index as usize % PAGE_WORDS;
+                let word = std::mem::take(&mut page.words[index]);
+                for_each_bit(number * PAGE_WORDS + index, word, |id| list.push(id));
             });
         }
+        *used = 0;
     }
 
     /// Empties the set into a list, lets `filter` shorten that, and returns the rest.
@@ -181,26 +258,33 @@ impl Accumulator {
         if self.take_if_dense(&mut window) { IdSet::from_window(window) } else { self.take_filtered(|_| {}) }
     }
 
+    /// The numbers of the words from the least member to the greatest.
+    fn occupied_words(&self) -> Option<Range<usize>> {
+        let spans = self.0.pages.iter().zip(&self.0.numbers).filter_map(|(page, &number)| {
+            let touched = &page.words[page.span()];
+            let offset = number as usize * PAGE_WORDS + page.span().start;
+            let first = touched.iter().position(|&word| word != 0)?;
+            Some(offset + first..offset + touched.iter().rposition(|&word| word != 0)? + 1)
+        });
+        spans.reduce(|all, span| all.start.min(span.start)..all.end.max(span.end))
+    }
+
     /// Empties the set into `window` if a plain bitmap suits it, and says whether it did.
     pub(super) fn take_if_dense(&mut self, window: &mut BitWindow) -> bool {
-        let Bitmap { blocks, is_touched, touched, .. } = &mut self.0;
-        touched.retain(|&block| {
-            is_touched[block as usize] = blocks[block as usize] != [0; BLOCK_WORDS];
-            is_touched[block as usize]
-        });
-        let Some((&first, &last)) = touched.iter().min().zip(touched.iter().max()) else { return false };
-        let (first, last) = (first as usize, last as usize);
-        if last - first >= touched.len() * 64 {
+        let Some(span) = self.occupied_words() else { return false };
+        let len = self.count();
+        if !IdSet::is_dense(len, span.len()) {
             return false;
         }
-        let start = first * BLOCK_WORDS + blocks[first].iter().take_while(|&&word| word == 0).count();
-        let end = (last + 1) * BLOCK_WORDS - blocks[last].iter().rev().take_while(|&&word| word == 0).count();
-        let len = self.count();
-        let is_dense = IdSet::is_dense(len, end - start);
-        if is_dense {
-            window.assign_words(start, &self.0.blocks.as_flattened()[start..end], len);
-            self.clear();
+        let words = window.restart(span.clone(), len);
+        for number in span.start / PAGE_WORDS..span.end.div_ceil(PAGE_WORDS) {
+            let page = self.0.pages.get(self.0.place(number)).map_or(&[0; PAGE_WORDS], |page| &page.words);
+            let offset = number * PAGE_WORDS;
+            words.extend_from_slice(
+                &page[span.start.saturating_sub(offset)..PAGE_WORDS.min(span.end - offset)],
+            );
         }
-        is_dense
+        self.clear();
+        true
     }
 }

@@ -2,8 +2,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use roaring::RoaringBitmap;
+use smallvec::SmallVec;
 
-use super::{Accumulator, BitWindow, Row};
+use super::{Accumulator, BitWindow, Row, sorted};
 use crate::{Cutoffs, Id};
 
 const INLINE: usize = 5;
@@ -44,12 +45,17 @@ impl IdSet {
     }
 
     /// The set of `ids`, which must ascend strictly.
+    #[inline]
     pub fn from_sorted(ids: &[Id]) -> Self {
         debug_assert!(ids.is_sorted_by(|a, b| a < b));
         if ids.len() <= INLINE {
             let inline = std::array::from_fn(|index| ids.get(index).copied().unwrap_or(0));
             return Self(Form::Inline { len: ids.len() as u8, ids: inline });
         }
+        Self::from_many(ids)
+    }
+
+    fn from_many(ids: &[Id]) -> Self {
         let span = Row::Sorted(ids).word_span();
         if Self::is_dense(ids.len(), span.len()) {
             return Self::bits_of(Row::Sorted(ids), span);
@@ -88,11 +94,13 @@ impl IdSet {
     }
 
     /// The number of members.
+    #[inline]
     pub fn len(&self) -> usize {
         self.as_row().len()
     }
 
     /// Whether the set has no member.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
@@ -148,6 +156,26 @@ impl IdSet {
     /// The members in ascending order.
     pub fn to_vec(&self) -> Vec<Id> {
         self.as_row().to_vec()
+    }
+
+    /// Adds `id`, and says whether it is new.
+    #[inline]
+    pub(crate) fn insert(&mut self, id: Id) -> bool {
+        let before = self.len();
+        match &mut self.0 {
+            Form::Bits(window) if window.span().contains(&(id as usize / 64)) => {
+                Arc::make_mut(window).insert(id)
+            }
+            Form::Inline { len, ids } if before < INLINE => {
+                if let Err(place) = ids[..before].binary_search(&id) {
+                    ids.copy_within(place..before, place + 1);
+                    ids[place] = id;
+                    *len += 1;
+                }
+            }
+            _ => self.absorb(Self::from_sorted(&[id])),
+        }
+        self.len() > before
     }
 
     /// Adds the members of `other`, at a cost that follows the smaller set once one is large.
@@ -226,8 +254,9 @@ impl IdSet {
     }
 }
 
-fn merge(large: Row<'_>, small: Row<'_>) -> Vec<Id> {
-    let mut merged = Vec::with_capacity(large.len() + small.len());
+/// Most sets are short, and are merged without an allocation.
+fn merge(large: Row<'_>, small: Row<'_>) -> SmallVec<[Id; 32]> {
+    let mut merged = SmallVec::with_capacity(large.len() + small.len());
     let listed;
     let mut rest = match large {
         Row::Sorted(ids) => ids,
@@ -237,7 +266,7 @@ fn merge(large: Row<'_>, small: Row<'_>) -> Vec<Id> {
         }
     };
     small.for_each(|id| {
-        let before = rest.iter().position(|&held| held >= id).unwrap_or(rest.len());
+        let before = sorted::gallop(rest, id);
         merged.extend_from_slice(&rest[..before]);
         rest = &rest[before..];
         if rest.first() != Some(&id) {

@@ -1,8 +1,8 @@
 //! Sets in an image.
 
 use super::{BitWindow, IdSet, Row};
-use crate::Id;
-use crate::image::{Damage, Words, ensure};
+
+use crate::image::{Damage, ValidIds, Words, ensure};
 
 // A record starts with its only id, or else with one of these, which no id equals.
 const LIST: u32 = 1 << 31;
@@ -15,9 +15,10 @@ impl BitWindow {
         out.extend(self.words().iter().flat_map(|&word| [word as u32, (word >> 32) as u32]));
     }
 
-    /// It must have a member, and all must be below `limit`.
-    pub(crate) fn restore(words: &mut Words<'_>, limit: u32) -> Result<Self, Damage> {
+    /// It must have a member, and all must be below the `limit` for its first word.
+    pub(crate) fn restore(words: &mut Words<'_>, limit: impl FnOnce(u64) -> u32) -> Result<Self, Damage> {
         let first = words.one()? as usize;
+        let limit = limit(first as u64 * 64);
         let bits: Vec<u64> =
             words.pairs()?.iter().map(|&[low, high]| u64::from(high) << 32 | u64::from(low)).collect();
         let end = bits
@@ -52,20 +53,20 @@ impl IdSet {
     }
 
     #[inline]
-    pub(crate) fn restore(words: &mut Words<'_>, shared: &[Self], terms: Id) -> Result<Self, Damage> {
+    pub(crate) fn restore(words: &mut Words<'_>, shared: &[Self], valid: ValidIds) -> Result<Self, Damage> {
         match words.one()? {
             LIST => {
                 let len = words.one()? as usize;
                 let ids = words.take(len)?;
-                let is_sound = ids.is_sorted_by(|a, b| a < b) && ids.last().is_some_and(|&last| last < terms);
+                let is_sound = ids.is_sorted_by(|a, b| a < b) && !ids.is_empty() && valid.has_all(ids);
                 ensure(is_sound, "a list of ids is out of order or range").map(|()| Self::from_sorted(ids))
             }
-            BITS => BitWindow::restore(words, terms).map(Self::from_window),
+            BITS => BitWindow::restore(words, |start| valid.end_from(start)).map(Self::from_window),
             SHARED => shared
                 .get(words.one()? as usize)
                 .cloned()
                 .ok_or_else(|| Damage::new("a shared set is missing")),
-            only => ensure(only < terms, "an id is out of range").map(|()| Self::from_sorted(&[only])),
+            only => ensure(valid.has(only), "an id is out of range").map(|()| Self::from_sorted(&[only])),
         }
     }
 }

@@ -63,17 +63,33 @@ impl Row<'_> {
         }
     }
 
-    /// Appends the `count` least ids, or all if there are fewer.
-    pub(crate) fn append_least(self, count: usize, list: &mut Vec<Id>) {
-        let end = list.len() + count;
+    /// Appends the members in `range`, which must not be empty.
+    pub(crate) fn append_range(self, range: Range<Id>, list: &mut Vec<Id>) {
         match self {
-            Self::Sorted(ids) => list.extend(ids.iter().take(count)),
-            Self::Bits(window) => {
-                let words = window.span().zip(window.words()).filter(|(_, word)| **word != 0);
-                words.take(count).for_each(|(index, &word)| for_each_bit(index, word, |id| list.push(id)));
-                list.truncate(end);
+            Self::Sorted(ids) => {
+                let rest = &ids[ids.partition_point(|&id| id < range.start)..];
+                list.extend_from_slice(&rest[..rest.partition_point(|&id| id < range.end)]);
             }
-            Self::Roaring(bitmap, _) => list.extend(bitmap.iter().take(count)),
+            Self::Bits(window) => {
+                let span = window.span();
+                for index in
+                    span.start.max(range.start as usize / 64)..span.end.min(range.end.div_ceil(64) as usize)
+                {
+                    for_each_bit(index, window.word(index), |id| {
+                        list.extend(range.contains(&id).then_some(id))
+                    });
+                }
+            }
+            Self::Roaring(bitmap, _) => list.extend(bitmap.range(range)),
+        }
+    }
+
+    /// The member that `rank` others precede. There must be one.
+    pub(crate) fn nth(self, rank: usize) -> Id {
+        match self {
+            Self::Sorted(ids) => ids[rank],
+            Self::Bits(window) => window.nth(rank),
+            Self::Roaring(bitmap, _) => bitmap.select(rank as u32).expect("the rank is below the length"),
         }
     }
 

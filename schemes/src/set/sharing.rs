@@ -35,7 +35,7 @@ impl IdSet {
 }
 
 /// The places of the latest sets that were worth sharing, in a list that the owner keeps.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Sharing {
     latest: [u32; REMEMBERED],
 }

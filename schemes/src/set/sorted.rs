@@ -35,7 +35,7 @@ pub(super) fn filter(list: &mut Vec<Id>, mut held: &[Id], wanted: bool) {
 }
 
 /// The number of `ids` below `id`, at a cost that follows its logarithm.
-fn gallop(ids: &[Id], id: Id) -> usize {
+pub(super) fn gallop(ids: &[Id], id: Id) -> usize {
     let mut end = 2 * SEARCH_RATIO;
     while ids.get(end).is_some_and(|&held| held < id) {
         end *= 8;

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use super::sorted::{self, SEARCH_RATIO};
 use super::{Accumulator, BitWindow, IdSet, Row};
 use crate::Id;
@@ -56,6 +58,33 @@ impl Values {
         }
     }
 
+    /// A range that holds all values. It may be wider than they are.
+    #[inline]
+    pub fn bounds(&self) -> Range<Id> {
+        match (self.is_window, self.list.first().zip(self.list.last())) {
+            (true, _) => self.window.span().start as Id * 64..self.window.span().end as Id * 64,
+            (false, ends) => ends.map_or(0..0, |(&first, &last)| first..last + 1),
+        }
+    }
+
+    /// Keeps the values in `range`.
+    pub fn keep_range(&mut self, range: Range<Id>) {
+        if self.is_window {
+            return self.window.keep_range(range);
+        }
+        self.list.truncate(self.list.partition_point(|&id| id < range.end));
+        self.list.drain(..self.list.partition_point(|&id| id < range.start));
+    }
+
+    /// Takes out `id`, if it is among the values.
+    pub fn discard(&mut self, id: Id) {
+        if self.is_window {
+            self.window.discard(id);
+        } else if let Ok(position) = self.list.binary_search(&id) {
+            self.list.remove(position);
+        }
+    }
+
     /// Adds the values to `union`.
     pub fn unite_into(&self, union: &mut Accumulator) {
         union.insert_row(self.as_row());
@@ -108,7 +137,9 @@ impl Values {
         sorted::retain(&mut self.list, keeps);
     }
 
-    pub(crate) fn retain(&mut self, keeps: impl Fn(Id) -> bool) {
+    /// Keeps the values that pass `keeps`.
+    #[inline]
+    pub fn retain(&mut self, keeps: impl FnMut(Id) -> bool) {
         sorted::retain(self.list(), keeps);
     }
 

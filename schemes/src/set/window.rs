@@ -60,6 +60,20 @@ impl BitWindow {
         }
     }
 
+    /// The member that `rank` others precede. There must be one.
+    pub(super) fn nth(&self, mut rank: usize) -> u32 {
+        for (index, &word) in self.span().zip(&self.words) {
+            match rank.checked_sub(word.count_ones() as usize) {
+                Some(rest) => rank = rest,
+                None => {
+                    return index as u32 * 64
+                        + (0..rank).fold(word, |word, _| word & (word - 1)).trailing_zeros();
+                }
+            }
+        }
+        unreachable!("the rank is below the length")
+    }
+
     /// Grows the window to hold the words in `span`. The slack keeps repeated growth linear.
     pub(crate) fn cover(&mut self, span: Range<usize>) {
         let slack = self.words.len() / 8;
@@ -129,15 +143,33 @@ impl BitWindow {
 
     /// Becomes a copy of `other`, in the memory that it has.
     pub(super) fn assign(&mut self, other: &Self) {
-        self.assign_words(other.span().start, &other.words, other.len());
+        self.restart(other.span(), other.len()).extend_from_slice(&other.words);
     }
 
-    /// `len` is the number of bits in `words`.
-    pub(super) fn assign_words(&mut self, first_word: usize, words: &[u64], len: usize) {
-        (self.first_word, self.len) = (first_word as u32, len as u32);
+    /// Gives its emptied words, which the caller must fill for `span` with `len` bits.
+    pub(super) fn restart(&mut self, span: Range<usize>, len: usize) -> &mut Vec<u64> {
+        self.first_word = span.start as u32;
+        self.len = len as u32;
         self.words.clear();
-        self.words.reserve_exact(words.len());
-        self.words.extend_from_slice(words);
+        self.words.reserve_exact(span.len());
+        &mut self.words
+    }
+
+    /// Keeps the members in `range`, and only the words that it covers.
+    pub(super) fn keep_range(&mut self, range: Range<u32>) {
+        let span = self.span();
+        let start = (range.start as usize / 64).clamp(span.start, span.end);
+        let end = (range.end as usize).div_ceil(64).clamp(start, span.end);
+        self.words.truncate(end - span.start);
+        self.words.drain(..start - span.start);
+        self.first_word = start as u32;
+        if let Some(word) = self.words.get_mut((range.start as usize / 64).wrapping_sub(start)) {
+            *word &= u64::MAX << (range.start % 64);
+        }
+        if let Some(word) = self.words.get_mut((range.end as usize / 64).wrapping_sub(start)) {
+            *word &= !(u64::MAX << (range.end % 64));
+        }
+        self.len = words::count(&self.words);
     }
 
     /// The positions of the words from the least member to the greatest.

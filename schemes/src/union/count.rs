@@ -2,8 +2,8 @@ use std::cmp::Reverse;
 
 use super::{Member, Union};
 use crate::closure::joint_count;
-use crate::rows::Rows;
 use crate::set::Accumulator;
+use crate::store::Store;
 use crate::{Access, Closure, Cutoffs, Domain, Plain, Table};
 
 impl Union {
@@ -41,40 +41,43 @@ impl Union {
         let oriented: Vec<_> = labelled.iter().map(|&(member, closure)| (closure, member.inverted)).collect();
         let mut total = joint_count(&oriented, cutoffs);
         let mut counted: Vec<Member> = labelled.iter().map(|entry| entry.0).collect();
-        let primary = Access::primary(self.arity);
-        let count_new = |rows: &Rows, access: &Access, counted: &[Member]| {
+
+        let count_new = |rows: &Store, access: &Access, counted: &[Member]| {
             if counted.is_empty() {
                 return rows.facts();
             }
-            let earlier = Self::new(self.arity, counted.iter().copied()).reader(
-                tables,
-                Domain::All,
-                access,
-                0,
-                cutoffs,
-            );
+            let earlier = Self::new(self.arity, counted.iter().copied())
+                .view(tables, Domain::All)
+                .reader(access, 0, cutoffs);
             let counts = rows.fold(
                 cutoffs,
                 || 0,
                 |count, key, row| {
-                    *count += earlier.count_missing(key, row, &mut Accumulator::default()) as u64
+                    *count += earlier.count_missing(key, row.as_row(), &mut Accumulator::default()) as u64
                 },
             );
             counts.iter().sum()
         };
         for &(member, plain) in &large {
-            let access = member.translate(&primary);
-            total += plain.rows(Domain::All).map(|rows| count_new(rows, &access, &counted)).sum::<u64>();
+            let access = member.translate(plain.primary());
+            total += plain.stores(Domain::All).map(|rows| count_new(rows, &access, &counted)).sum::<u64>();
             counted.push(member);
         }
 
-        let access = large.first().map_or(primary.clone(), |(member, _)| member.translate(&primary));
+        let access = large
+            .first()
+            .map_or(Access::primary(self.arity), |(member, plain)| member.translate(plain.primary()));
         let copies = (small.iter().map(|entry| entry.0).chain(others)).flat_map(|member| {
             tables[member.table].project(Domain::All, &member.translate(&access), cutoffs)
         });
         let lists = listed
             .iter()
             .flat_map(|(member, closure)| closure.list(1 - member.translate(&access).value(), cutoffs));
-        total + count_new(&Rows::collect(copies.chain(lists).collect(), None, cutoffs), &access, &counted)
+        total
+            + count_new(
+                &Store::new(&access).collect(copies.chain(lists).collect(), cutoffs),
+                &access,
+                &counted,
+            )
     }
 }

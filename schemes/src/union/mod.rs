@@ -1,14 +1,14 @@
 //! The union scheme: a relation that is read through other tables and copies none of them.
 //!
 //! Facts that rules derive for the union itself go to a plain table that is one of its members.
-//! A [`Reader`] over the whole union filters them first, so it stores only what no member has.
+//! A [`Reader`](crate::Reader) over the whole union filters them first, so it stores only what no member has.
 //! Its `derive` and `merge` are those of its members.
 
 mod count;
 mod facts;
 
 pub use self::facts::Facts;
-use crate::{Access, Batch, Cutoffs, Domain, Id, Reader, Table};
+use crate::{Access, Domain, Id, Table, View};
 
 /// A table in a union.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -31,7 +31,8 @@ impl Member {
         if self.inverted { access.inverted() } else { access.clone() }
     }
 
-    fn contains(self, tables: &[Table], domain: Domain, fact: &[Id]) -> bool {
+    /// Whether the table has `fact` of the union in `domain`.
+    pub fn contains(self, tables: &[Table], domain: Domain, fact: &[Id]) -> bool {
         let table = &tables[self.table];
         if self.inverted { table.contains(domain, &[fact[1], fact[0]]) } else { table.contains(domain, fact) }
     }
@@ -73,42 +74,14 @@ impl Union {
         self.members.iter().fold(0, |sum, member| sum.saturating_add(tables[member.table].len(domain)))
     }
 
-    /// An estimate of the number of distinct values in `column`.
-    pub fn distinct(&self, tables: &[Table], domain: Domain, column: usize) -> u64 {
-        let distinct =
-            |member: &Member| tables[member.table].distinct(domain, column ^ usize::from(member.inverted));
-        let (sum, most) =
-            self.members.iter().map(distinct).fold((0, 0), |(sum, most), n| (sum + n, n.max(most)));
-        // Between no overlap and the greatest.
-        (sum * most).isqrt()
-    }
-
-    /// A reader for about `reads` lookups in the members' `domain`.
-    ///
-    /// A member's Δ may hold a fact that another member has in I. Joining it again is harmless,
-    /// and cheaper than taking it out.
-    pub fn reader<'a>(
-        &self,
-        tables: &'a [Table],
-        domain: Domain,
-        access: &Access,
-        reads: u64,
-        cutoffs: Cutoffs,
-    ) -> Reader<'a> {
-        let mut reader = Reader::default();
-        for member in self.occupied(tables, domain) {
-            tables[member.table].open(domain, &member.translate(access), &mut reader);
-        }
-        reader.consolidate(access.key().len(), reads, cutoffs);
-        reader
-    }
-
-    /// A copy of the members' `domain`, to schedule into another table.
-    pub fn copy(&self, tables: &[Table], domain: Domain, cutoffs: Cutoffs) -> Vec<Batch> {
-        let primary = Access::primary(self.arity);
-        let copy =
-            |member: Member| tables[member.table].project(domain, &member.translate(&primary), cutoffs);
-        self.occupied(tables, domain).flat_map(copy).collect()
+    /// The members that have facts in `domain`, to read them.
+    #[inline]
+    pub fn view<'a>(&self, tables: &'a [Table], domain: Domain) -> View<'a> {
+        View::new(
+            self.arity,
+            domain,
+            self.members.iter().map(|member| (&tables[member.table], member.inverted)),
+        )
     }
 }
 

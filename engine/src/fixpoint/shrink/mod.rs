@@ -148,6 +148,7 @@ impl Evaluator {
                 self.retire(table, lost);
             }
         }
+        self.allow_set_columns();
     }
 
     /// Finds the facts and groups that the Δ of the `watchers`' negated or aggregated atoms puts in doubt.
@@ -162,7 +163,7 @@ impl Evaluator {
                 ((task.target, task.aggregates()), join)
             })
         });
-        let ordered = self.order(joins.collect());
+        let ordered = self.order(joins.collect(), context)?;
         let targets: Vec<TableId> = ordered.tags().map(|tag| tag.0).collect();
         if ordered.work > self.allowance(&targets, ordered.work) {
             self.recompute(self.plan.strata.downstream(targets));
@@ -188,7 +189,7 @@ impl Evaluator {
                 SideJoin::new(columns(width), width).with(only(lost, width), Domain::All, columns(width));
             Some((table, join.knowing(only(table, width))))
         });
-        let ordered = self.order(joins.collect());
+        let ordered = self.order(joins.collect(), context)?;
         for (table, facts) in self.run_side(ordered, context)? {
             let lost = self.scratch(self.widths[table], facts);
             if let Some(wider) = self.shrinkage.lost.remove(&table) {

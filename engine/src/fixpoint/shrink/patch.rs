@@ -75,7 +75,7 @@ impl Evaluator {
         joins: Vec<(TableId, SideJoin)>,
         context: Context<'_>,
     ) -> Result<Option<Found>, Stop> {
-        let ordered = self.order(joins);
+        let ordered = self.order(joins, context)?;
         self.can_afford(patch, ordered.work).then(|| self.run_side(ordered, context)).transpose()
     }
 
@@ -192,7 +192,7 @@ impl Evaluator {
                 let cut = *patch.cut.entry(table).or_insert_with(|| self.scratch(width, Vec::new()));
                 facts.into_iter().for_each(|edges| self.tables[cut].schedule(edges.perhaps_known()));
                 self.tables[cut].derive(cutoffs);
-                facts = only(cut, width).copy(&self.tables, Domain::Delta, cutoffs);
+                facts = only(cut, width).view(&self.tables, Domain::Delta).copy(cutoffs);
                 self.tables[cut].merge(cutoffs);
                 // Outside a recursion its edges are final, so it can tell exactly what it loses.
                 if patch.tables.len() == 1 {
@@ -215,7 +215,7 @@ impl Evaluator {
         for &table in patch.tables {
             let Some(&cut) = patch.cut.get(&table) else { continue };
             let (width, cutoffs) = (self.widths[table], self.cutoffs);
-            let facts = only(cut, width).copy(&self.tables, Domain::All, cutoffs);
+            let facts = only(cut, width).view(&self.tables, Domain::All).copy(cutoffs);
             if patch.tables.len() > 1 || matches!(self.tables[table], Table::Plain(_)) {
                 self.tables[table].remove(facts, 0, cutoffs);
                 self.note_lost(table, patch.doubted[&table]);

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
-use foldlog_schemes::{Batch, Domain, Member, Union};
+use foldlog_schemes::{Batch, Domain, Member, Table, Union, View};
 
+use crate::fixpoint::apply::{as_relations, problem};
 use crate::fixpoint::{Evaluator, Stop};
-use crate::join::{Context, IndexRequests, Join, Reading};
+use crate::join::{Context, IndexRequests, Join};
 use crate::plan::{JoinRule, TableId, Task, ViewAtom, Work};
 use crate::program::{Body, UNIT, variables};
 use crate::syntax::{Argument, Variable};
@@ -68,6 +69,13 @@ impl SideJoin {
         let atom = self.atom(view, arguments);
         self.rule.body.negations.push(Body::of(vec![atom]));
         self
+    }
+
+    /// By atom, and then the known facts.
+    fn views<'a>(&self, tables: &'a [Table]) -> Vec<View<'a>> {
+        let domains = self.domains.iter().copied().chain(std::iter::repeat(Domain::All));
+        let atoms = self.rule.body.all_atoms().chain([&self.rule.head]);
+        atoms.zip(domains).map(|(atom, domain)| self.views[atom.view].view(tables, domain)).collect()
     }
 
     pub(super) fn knowing(mut self, known: Union) -> Self {
@@ -165,40 +173,50 @@ impl Evaluator {
     }
 
     /// Chooses an order for each of `joins` that can match.
-    pub(super) fn order<T>(&self, joins: Vec<(T, SideJoin)>) -> Ordered<T> {
-        let mut ordered = Ordered { joins: Vec::new(), indexes: IndexRequests::default(), work: 0 };
-        for (tag, mut side) in joins {
-            side.domains.resize(side.rule.body.all_atoms().count(), Domain::All);
-            let reading = Reading { rule: &side.rule, views: &side.views, domains: &side.domains };
-            if reading.can_match(&self.tables) || !side.rule.needs_a_match() {
-                let join = reading.choose_order(&self.tables, INDEX_USES, side.follows_removal);
-                reading.request_indexes(&join, &self.tables, &mut ordered.indexes);
-                ordered.work = ordered.work.saturating_add(join.work as u64);
-                ordered.joins.push((tag, side, join));
+    pub(super) fn order<T>(
+        &self,
+        joins: Vec<(T, SideJoin)>,
+        context: Context<'_>,
+    ) -> Result<Ordered<T>, Stop> {
+        let mut ordered = Ordered { joins: Vec::new(), work: 0 };
+        for (tag, side) in joins {
+            let views = side.views(&self.tables);
+            let (known, atoms) = views.split_last().expect("the known facts come last");
+            if side.rule.needs_a_match()
+                && atoms[..side.domains.len()].iter().any(|view| view.len_bound() == 0)
+            {
+                continue;
             }
+            let set_columns = known.set_column().map_or_else(
+                || if known.arity() > 2 { (0..known.arity()).collect() } else { vec![known.arity() - 1] },
+                |own| vec![own],
+            );
+            let mut problem = problem(&side.rule, &set_columns);
+            problem.binds_wildcards = side.follows_removal;
+            let join = Join::new(problem, &as_relations(&views), INDEX_USES, context)?;
+            ordered.work = ordered.work.saturating_add(join.work());
+            ordered.joins.push((tag, side, join));
         }
-        ordered
+        Ok(ordered)
     }
 
     /// The facts that each join finds, with its tag.
     pub(super) fn run_side<T: Send>(
-        &mut self,
+        &self,
         ordered: Ordered<T>,
         context: Context<'_>,
     ) -> Result<Vec<(T, Vec<Batch>)>, Stop> {
-        context.budget.check()?;
-        ordered.indexes.build(&mut self.tables, self.cutoffs);
-        let tables = self.tables.as_slice();
-        let outputs = self.cutoffs.map(ordered.work, ordered.joins, |(tag, side, join)| {
-            (
-                tag,
-                Reading { rule: &side.rule, views: &side.views, domains: &side.domains }
-                    .execute(&join, tables, context),
-            )
+        context.limits.check()?;
+        let mut indexes = IndexRequests::default();
+        ordered
+            .joins
+            .iter()
+            .for_each(|(_, side, join)| join.request_indexes(&side.views(&self.tables), &mut indexes));
+        indexes.build(self.cutoffs);
+        let found = self.cutoffs.map(ordered.work, ordered.joins, |(tag, side, mut join)| {
+            join.derive(&as_relations(&side.views(&self.tables)), context).map(|output| (tag, output.batches))
         });
-        let found =
-            outputs.into_iter().map(|(tag, output)| output.failure.map_or(Ok((tag, output.batches)), Err));
-        Ok(found.collect::<Result<_, _>>()?)
+        Ok(found.into_iter().collect::<Result<_, _>>()?)
     }
 }
 
@@ -207,7 +225,6 @@ pub(in crate::fixpoint) const INDEX_USES: u64 = 4;
 
 pub(super) struct Ordered<T> {
     joins: Vec<(T, SideJoin, Join)>,
-    indexes: IndexRequests,
     /// An estimate, without the indexes.
     pub(super) work: u64,
 }

@@ -4,10 +4,10 @@
 //! fact and no such new one, and does not hold.
 
 use foldhash::{HashMap, HashSet};
-use foldlog_schemes::{Batch, Domain, Member, Table, Union};
+use foldlog_schemes::{Batch, Domain, Table, Union};
 
 use super::side::Trigger;
-use crate::expr::{AggregateState, Environment};
+use crate::expr::{AggregateState, Environment, Match};
 use crate::fixpoint::apply::Activation;
 use crate::fixpoint::{Evaluator, Stop};
 use crate::ir::Aggregation;
@@ -50,7 +50,7 @@ fn results<'a>(
         let tallies = groups.entry(values(rule.group(), bindings));
         let tallies = tallies.or_insert_with(|| aggregations.iter().map(Aggregation::start).collect());
         for (aggregation, tally) in aggregations.iter().zip(tallies) {
-            aggregation.add(tally, bindings, 1, environment).ok()?;
+            aggregation.add(tally, &Match::of_row(bindings, environment), 1).ok()?;
         }
     }
     let finished = groups.into_iter().map(|(group, tallies)| {
@@ -76,10 +76,7 @@ impl Evaluator {
     }
 
     fn holds(&self, view: &Union, domain: Domain, fact: &[Id]) -> bool {
-        view.members().iter().any(|&Member { table, inverted, .. }| {
-            let table = &self.tables[table];
-            if inverted { table.contains(domain, &[fact[1], fact[0]]) } else { table.contains(domain, fact) }
-        })
+        view.members().iter().any(|member| member.contains(&self.tables, domain, fact))
     }
 
     /// The matches of `task`, past and present, that have a fact of a trigger. None if they are too many.
@@ -93,7 +90,7 @@ impl Evaluator {
         let (variables, mut bindings) = (match_variables(rule), vec![0; rule.variables]);
         let head: Vec<_> = variables.iter().copied().map(Argument::Variable).collect();
         let joins = triggers.iter().map(|trigger| ((), self.ever_matched(rule, trigger, head.clone())));
-        let ordered = self.order(joins.collect());
+        let ordered = self.order(joins.collect(), context)?;
         if ordered.work > self.allowance(&[self.plan.tasks[task].target], 0) / DEARNESS {
             return Ok(None);
         }

@@ -10,6 +10,9 @@ type TermId = u32;
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub(crate) terms: Vec<TermBlock>,
+    /// Whether the ids from 2³⁰ up stand for integers. Formats 1 and 2 have no such ids.
+    #[serde(default)]
+    pub(crate) inline_integers: bool,
     pub(crate) prefixes: Vec<Prefix>,
     /// The number of files that were read, which keeps later blank nodes apart from theirs.
     pub(crate) files: u32,
@@ -127,6 +130,9 @@ impl RuleText {
 pub(crate) struct GivenTable {
     pub(crate) name: PredicateName,
     pub(crate) image: Image,
+    /// The column that the image holds as sets, if it is not the last.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) set_column: Option<usize>,
 }
 
 /// What reasoning made. It follows from the rest, so a release that plans otherwise derives it again.
@@ -149,4 +155,7 @@ pub(crate) struct DerivedTable {
     pub(crate) is_inherited: bool,
     /// Empty for a table of given facts, which only holds its place here.
     pub(crate) image: Image,
+    /// The column that the image holds as sets, if it is not the last.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) set_column: Option<usize>,
 }

@@ -1,131 +1,284 @@
-//! Records what the last step finds: new facts in the batch, or matches in their groups.
+//! Takes the matches at the end of the steps: as new facts, into their groups, or as the rows of a stream.
 //!
-//! The values for one key of the head gather in an accumulator. Where a single set is all that the
-//! key gets, it goes to the batch as it is.
+//! Short rows of the head wait until many keys can be looked up together among the known facts. Long ones gather
+//! in an accumulator while the key stays the same. A stored set that is new as a whole is shared, not copied.
 
-use foldlog_schemes::{RowView, Values};
+use foldlog_schemes::{Batch, IdSet, RowView, Values};
 
-use super::Execution;
-use super::worker::{Key, Worker};
-use crate::join::{Goal, Image, ProbeId};
+use super::execution::Execution;
+use super::find::{Target, reading_work};
+use super::sets::Finder;
+use super::worker::{Candidates, Worker};
+use crate::Result;
+use crate::expr::Chunk;
+use crate::ir::Argument;
+use crate::join::plan::{Head, Sink};
 use crate::terms::Id;
 
-impl Execution<'_, '_> {
+/// A batch is rid of repeats at this size, and again whenever it has doubled.
+const COMPACTION_SIZE: u64 = 1 << 20;
+/// A stored set up to this length has no memory of its own to share.
+const LONGEST_COPIED_ROW: usize = 5;
+/// A list up to this length is sorted, and a longer one goes through an accumulator.
+const LONGEST_SHORT_ROW: usize = 24;
+/// The candidates are looked up once they have this many values.
+const MOST_CANDIDATES: usize = 1 << 14;
+
+#[inline]
+fn is_same(key: &[Id], other: &[Id]) -> bool {
+    key.iter().zip(other).all(|(a, b)| a == b)
+}
+
+impl Candidates {
     #[inline]
-    fn head_key(&self, worker: &Worker) -> Key {
-        worker.key(&self.join.head[..self.join.head.len() - 1])
+    fn add(&mut self, key: &[Id], values: &[Id]) {
+        if self.starts.is_empty() || !is_same(key, &self.keys[self.keys.len() - key.len()..]) {
+            self.keys.extend(key.iter().copied());
+            self.starts.push(self.values.len() as u32);
+        }
+        self.values.extend(values.iter().copied());
     }
+}
 
-    /// Records the match that the bindings now hold.
-    pub(super) fn emit_bound(&self, worker: &mut Worker) -> bool {
-        let value = worker.value(self.join.head[self.join.head.len() - 1]);
-        if self.join.key_depth < self.join.head_depth {
-            worker.found.insert(value);
-            return true;
-        }
-        let key = self.head_key(worker);
-        if !self.known.contains(&key, value) {
-            worker.batch.push(&key, value);
-            worker.compact();
-        }
-        worker.untold_facts += 1;
-        if let Some(patience) = self.patience.filter(|_| self.context.cutoffs.is_large(worker.untold_facts)) {
-            patience.spend(std::mem::take(&mut worker.untold_facts), self.context.cutoffs);
-            worker.output.is_abandoned |= patience.is_over(self.context.cutoffs);
-        }
-        true
-    }
-
-    pub(super) fn emit_row(&self, probe: ProbeId, depth: usize, worker: &mut Worker) -> bool {
-        let (reader, key, is_alone) =
-            (&self.readers[probe], self.key(probe, worker), depth == self.join.key_depth);
-        match self.join.goal {
-            Goal::Distinct if is_alone => return self.tally_row(probe, worker),
-            Goal::Facts if is_alone && reader.is_one_table() => self.emit_stored(&reader.row(&key), worker),
-            _ => reader.unite(&key, &mut worker.found),
-        }
-        false
-    }
-
-    pub(super) fn emit_image(&self, image: Image, depth: usize, kept: &[Id], worker: &mut Worker) -> bool {
-        let (reader, mut key) = (&self.readers[image.probe], self.key(image.probe, worker));
-        match (self.join.goal, kept) {
-            (Goal::Facts, &[only]) if depth == self.join.key_depth + 1 && reader.is_one_table() => {
-                key[image.hole] = only;
-                self.emit_stored(&reader.row(&key), worker);
+impl Execution<'_> {
+    pub(super) fn sink(&self, chunk: &Chunk, worker: &mut Worker) -> Result<()> {
+        match &self.plan.sink {
+            _ if self.is_trial => {}
+            Sink::Facts(head) => self.emit_bindings(head, chunk, worker),
+            Sink::Groups { group, aggregations } => {
+                worker.groups.add(
+                    group,
+                    aggregations,
+                    chunk,
+                    self.context.environment,
+                    &mut worker.scratch,
+                )?;
             }
-            _ => worker.images.unite(reader, image, key, kept, &mut worker.found),
+            Sink::Rows(columns) => self.stream(columns, chunk, worker),
         }
-        false
+        Ok(())
     }
 
-    /// A row that is new as a whole shares its memory with the table that it came from.
-    fn emit_stored(&self, row: &RowView<'_>, worker: &mut Worker) {
-        if row.len_bound() == 0 {
+    fn stream(&self, columns: &[Argument], chunk: &Chunk, worker: &mut Worker) {
+        let output = &mut worker.output;
+        if columns.is_empty() {
+            let weights = (0..chunk.len).map(|row| chunk.weight(row)).chain(output.weights.pop());
+            return output.weights.push(weights.fold(0, u64::saturating_add));
+        }
+        chunk.append_tuples(columns, &mut output.rows);
+        output.weights.extend((0..chunk.len).map(|row| chunk.weight(row)));
+        worker.is_paused |= output.weights.len() >= self.wanted_rows;
+    }
+
+    fn emit_bindings(&self, head: &Head, chunk: &Chunk, worker: &mut Worker) {
+        let key = &self.plan.probes[head.known].key;
+        let mut keys = worker.ids();
+        chunk.append_tuples(key, &mut keys);
+        for row in 0..chunk.len {
+            worker.candidates.add(&keys[row * key.len()..][..key.len()], &[chunk.value(head.value, row)]);
+        }
+        worker.recycle_ids(keys);
+        self.look_candidates_up_if_many(head, worker);
+    }
+
+    /// Emits the set of each binding, until a pause. It returns the number of those done.
+    pub(super) fn emit_sets(&self, finder: &mut Finder<'_>, worker: &mut Worker) -> Result<usize> {
+        let Sink::Facts(head) = &self.plan.sink else { unreachable!("only facts are emitted as sets") };
+        let step = finder.sought.step;
+        let chunk = finder.sought.chunk;
+        let key_len = self.plan.probes[head.known].key.len();
+        let mut keys = worker.ids();
+        chunk.append_tuples(&self.plan.probes[head.known].key, &mut keys);
+        let key_at = |binding: usize| &keys[binding * key_len..][..key_len];
+        let last = &finder.links[finder.links.len() - 1];
+        let only_image = last.image.filter(|_| last.sources.is_empty() && last.is_unfiltered());
+        let done = self.each_binding(finder, worker, |binding, finder, worker| {
+            let key = key_at(binding);
+            let is_last = || binding + 1 == chunk.len || !is_same(key, key_at(binding + 1));
+            let found = if let Some(row) = finder.only_row(binding) {
+                self.emit_row(head, key, row, is_last, worker)
+            } else if let Some(image) = only_image {
+                finder.find(finder.links.len() - 1, binding, self, worker)?;
+                let reader = &self.readers[image.probe];
+                match *finder.values.list().as_slice() {
+                    [] => 0,
+                    [only] => {
+                        let probe_key = self.image_key(image, chunk, binding, only);
+                        self.emit_row(head, key, reader.row(&probe_key), is_last, worker)
+                    }
+                    ref kept => {
+                        self.gather_for(head, key, worker);
+                        self.unite_image(image, (&finder.sought, binding), kept, Target::Found, worker)?;
+                        kept.len()
+                    }
+                }
+            } else {
+                finder.find(finder.links.len(), binding, self, worker)?;
+                self.emit_values(head, key, &mut finder.values, is_last, worker)
+            };
+            let counts = &mut worker.output.counts[step.number];
+            counts.outputs = counts.outputs.saturating_add(found as u64);
+            self.spend(step, reading_work(found), worker)
+        })?;
+        worker.recycle_ids(keys);
+        self.look_candidates_up_if_many(head, worker);
+        Ok(done)
+    }
+
+    /// It returns about the number of values. `is_last` tells whether the next binding has another key.
+    #[inline]
+    fn emit_row(
+        &self,
+        head: &Head,
+        key: &[Id],
+        row: RowView<'_>,
+        is_last: impl Fn() -> bool,
+        worker: &mut Worker,
+    ) -> usize {
+        if let Some(values) = row.as_slice().filter(|values| values.len() <= LONGEST_COPIED_ROW) {
+            if !values.is_empty() {
+                worker.candidates.add(key, values);
+            }
+            return values.len();
+        }
+        self.gather_for(head, key, worker);
+        if row.is_stored() && worker.found.is_untouched() && is_last() {
+            let known = self.readers[head.known].row(key);
+            let batch = self.batch(head, &mut worker.batch);
+            if known.len_bound() == 0 {
+                row.share_with(batch, key, &mut worker.union);
+            } else {
+                let mut values = worker.values();
+                values.load(&row, &mut worker.union);
+                values.subtract(&known);
+                self.batch(head, &mut worker.batch).push_set(key, values.to_set());
+                worker.recycle_values(values);
+            }
+            self.compact(head, worker);
+        } else {
+            row.unite_into(&mut worker.found);
+        }
+        row.len_bound().min(u32::MAX as usize)
+    }
+
+    fn emit_values(
+        &self,
+        head: &Head,
+        key: &[Id],
+        values: &mut Values,
+        is_last: impl Fn() -> bool,
+        worker: &mut Worker,
+    ) -> usize {
+        let len = values.len();
+        if len <= LONGEST_SHORT_ROW / 2 {
+            if len > 0 {
+                worker.candidates.add(key, values.list());
+            }
+            return len;
+        }
+        self.gather_for(head, key, worker);
+        if worker.found.is_untouched() && is_last() {
+            values.subtract(&self.readers[head.known].row(key));
+            self.batch(head, &mut worker.batch).push_set(key, values.to_set());
+            self.compact(head, worker);
+        } else {
+            values.unite_into(&mut worker.found);
+        }
+        len
+    }
+
+    #[inline]
+    fn batch<'w>(&self, head: &Head, batch: &'w mut Option<Batch>) -> &'w mut Batch {
+        batch.get_or_insert_with(|| {
+            Batch::with_sets_in(self.plan.probes[head.known].key.len() + 1, head.set_column)
+        })
+    }
+
+    /// Makes the worker's accumulator that of `key`.
+    #[inline]
+    fn gather_for(&self, head: &Head, key: &[Id], worker: &mut Worker) {
+        if worker.found.is_untouched() || !is_same(key, &worker.found_key) {
+            self.emit_found(head, worker);
+            worker.found_key.clear();
+            worker.found_key.extend(key.iter().copied());
+        }
+    }
+
+    #[inline]
+    fn emit_found(&self, head: &Head, worker: &mut Worker) {
+        if !worker.found.is_untouched() {
+            let missing = self.readers[head.known].take_missing(&worker.found_key, &mut worker.found);
+            self.batch(head, &mut worker.batch).push_set(&worker.found_key, missing);
+            self.compact(head, worker);
+        }
+    }
+
+    #[inline]
+    fn look_candidates_up_if_many(&self, head: &Head, worker: &mut Worker) {
+        if worker.candidates.starts.len() * 2 >= worker.capacity
+            || worker.candidates.values.len() >= MOST_CANDIDATES
+        {
+            self.look_candidates_up(head, worker);
+        }
+    }
+
+    fn look_candidates_up(&self, head: &Head, worker: &mut Worker) {
+        if worker.candidates.starts.is_empty() {
             return;
         }
-        let key = self.head_key(worker);
-        if self.known.len_bound(&key) > 0 {
-            return row.unite_into(&mut worker.found);
-        }
-        row.share_with(&mut worker.batch, &key, &mut worker.scratch);
-        self.after_row(1, worker);
-    }
-
-    pub(super) fn emit_values(&self, depth: usize, values: &mut Values, worker: &mut Worker) -> bool {
-        match self.join.goal {
-            _ if depth > self.join.key_depth => values.unite_into(&mut worker.found),
-            Goal::Distinct => return self.tally(values.len() as u64, worker),
-            _ => {
-                let key = self.head_key(worker);
-                values.subtract(&self.known.row(&key));
-                worker.batch.push_set(&key, values.to_set());
-                self.after_row(1, worker);
+        let mut list = worker.ids();
+        let Worker { candidates: Candidates { keys, starts, values }, batch, union, .. } = worker;
+        let batch = self.batch(head, batch);
+        let key_len = keys.len() / starts.len();
+        let mut known = Vec::with_capacity(starts.len());
+        self.readers[head.known].seek(keys, starts.len(), &mut known);
+        starts.push(values.len() as u32);
+        for (place, known) in known.iter().enumerate() {
+            let key = &keys[place * key_len..][..key_len];
+            match values[starts[place] as usize..starts[place + 1] as usize] {
+                [only] if known.contains(only) => {}
+                [only] => batch.push(key, only),
+                ref few if few.len() <= LONGEST_SHORT_ROW => {
+                    list.clear();
+                    list.extend(few.iter().copied().filter(|&value| !known.contains(value)));
+                    list.sort_unstable();
+                    list.dedup();
+                    batch.push_set(key, IdSet::from_sorted(&list));
+                }
+                ref many => {
+                    many.iter().for_each(|&value| union.insert(value));
+                    batch.push_set(key, known.take_missing(union));
+                }
             }
         }
-        true
+        keys.clear();
+        starts.clear();
+        values.clear();
+        worker.recycle_ids(list);
+        self.compact(head, worker);
     }
 
-    /// Records what has gathered for the head's current key.
+    /// A join that meets a key many times would otherwise hold each derivation of each fact.
     #[inline]
-    pub(super) fn flush(&self, worker: &mut Worker) {
-        if worker.found.is_untouched() {
-            return;
-        }
-        if self.join.goal == Goal::Distinct {
-            let count = worker.found.take_len();
-            self.spend(count / 8, worker);
-            self.tally(count as u64, worker);
-            return;
-        }
-        let key = self.head_key(worker);
-        let missing = self.known.take_missing(&key, &mut worker.found);
-        let values = missing.len() / 8 + 1;
-        worker.batch.push_set(&key, missing);
-        self.after_row(values, worker);
-    }
-
-    #[inline]
-    fn after_row(&self, values: usize, worker: &mut Worker) {
-        self.spend(values, worker);
-        if !self.join.meets_keys_once {
-            worker.compact();
+    fn compact(&self, head: &Head, worker: &mut Worker) {
+        let size = |batch: &Batch| batch.rows() as u64 + batch.len() / 32;
+        if let Some(batch) = worker.batch.as_mut().filter(|_| !head.meets_keys_once)
+            && size(batch) >= COMPACTION_SIZE.max(worker.compaction_size)
+        {
+            batch.compact();
+            worker.compaction_size = size(batch) * 2;
         }
     }
 
-    /// Adds a match for each value of a row, which is measured and not listed.
-    pub(super) fn tally_row(&self, probe: ProbeId, worker: &mut Worker) -> bool {
-        let count = self.readers[probe].count(&self.key(probe, worker), &mut worker.scratch);
-        self.tally(count, worker)
-    }
-
-    /// Adds the match that the bindings now hold to its group, this many `times`.
-    pub(super) fn tally(&self, times: u64, worker: &mut Worker) -> bool {
-        if times == 0 {
-            return false;
-        }
-        let (group, aggregations) = (worker.key(self.rule.group()), &self.join.aggregations);
-        let added = worker.groups.add(group, aggregations, &worker.bindings, times, self.context.environment);
-        worker.output.accept(added).is_some()
+    /// Hands over the facts that the worker still holds.
+    pub(super) fn finish_facts(&self, worker: &mut Worker) {
+        let Sink::Facts(head) = &self.plan.sink else { return };
+        self.emit_found(head, worker);
+        self.look_candidates_up(head, worker);
+        worker.compaction_size = 0;
+        worker
+            .output
+            .batches
+            .extend(worker.batch.take().filter(|batch| !batch.is_empty()).map(Batch::known_to_be_new));
     }
 }

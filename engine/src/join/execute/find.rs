@@ -1,124 +1,212 @@
-//! Finds the values of a step in its rows.
+//! Finds the set of a link for one binding: an image, cut by some rows, less others.
+
+use std::sync::{Mutex, PoisonError};
 
 use foldlog_schemes::{RowView, Sieve, Values};
 use smallvec::SmallVec;
 
-use super::worker::{Key, Worker};
-use super::{Execution, POLLING_VALUES};
-use crate::join::{Image, ProbeId, Step};
+use super::execution::Execution;
+use super::images::Key;
+use super::task::pieces;
+use super::worker::Worker;
+use crate::Result;
+use crate::expr::{Bounds, Chunk, restrict};
+use crate::ir::variables;
+use crate::join::plan::{Image, Link, Step};
 use crate::terms::Id;
 
 /// What a lookup and the filling of a sieve cost, in ids of a row.
 const LOOKUP_COST: usize = 8;
 const FILLING_COST: usize = 24;
+/// A shorter row is read whole, and not searched for the range that comparisons allow.
+const LEAST_SEARCHED_ROW: usize = 64;
 
-type RowViews<'a> = SmallVec<[RowView<'a>; 3]>;
-
-/// The rows of a step that stay the same while a loop turns.
-///
-/// They are intersected into a sieve once reading them again and again has cost as much as that.
-#[derive(Default)]
-pub(super) struct SteadyRows {
-    key: Key,
-    spent: usize,
-    is_filled: bool,
-    sieve: Sieve,
+/// The rows of all links of a step, for each binding of a chunk.
+pub(super) struct Sought<'s> {
+    pub(super) step: &'s Step,
+    pub(super) chunk: &'s Chunk,
+    /// Source after source.
+    pub(super) rows: Vec<RowView<'s>>,
 }
 
-impl<'a> Execution<'a, '_> {
-    pub(super) fn find_values(&self, step: &Step, kept: &[Id], values: &mut Values, worker: &mut Worker) {
-        match (step.computed, step.image, step.sources.as_slice()) {
-            (Some(condition), ..) => self.compute(step, condition, values, worker),
-            (_, Some(image), _) => self.map_kept(step, image, kept, values, worker),
-            (.., &[only]) => values.load(&self.row(only, worker), &mut worker.scratch),
-            _ if step.steady > 0 => self.intersect_steady(step, values, worker),
-            _ => values.load_intersection(&self.rows(&step.sources, worker), &mut worker.scratch),
-        }
-        for &probe in &step.excluded {
-            if !values.is_empty() {
-                values.subtract(&self.row(probe, worker));
-            }
-        }
-        if !step.tests.is_empty() && !values.is_empty() {
-            self.filter(step, values.list(), worker);
-        }
-    }
-
-    /// The rows of `probes`, up to the first that is empty.
+impl<'s> Sought<'s> {
+    /// The row of the source that is number `source` of the step.
     #[inline]
-    fn rows(&self, probes: &[ProbeId], worker: &Worker) -> RowViews<'a> {
-        let mut rows = RowViews::new();
-        for &probe in probes {
-            rows.push(self.row(probe, worker));
-            if rows[rows.len() - 1].len_bound() == 0 {
-                break;
+    pub(super) fn row(&self, source: usize, binding: usize) -> &RowView<'s> {
+        &self.rows[source * self.chunk.len + binding]
+    }
+}
+
+/// One of a worker's accumulators.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Target {
+    Union,
+    Found,
+}
+
+/// The intersection of a link's loop-invariant rows. It is cached once reading them again has cost as much.
+#[derive(Default)]
+pub(super) struct Invariant {
+    /// The binding whose rows they are.
+    binding: usize,
+    spent: usize,
+    pub(super) sieve: Option<Sieve>,
+    is_filled: bool,
+}
+
+/// The work of reading a set of `len` ids. Long ones go a word at a time.
+#[inline]
+pub(super) fn reading_work(len: usize) -> u64 {
+    len.min(32 + len / 8).min(1 << 28) as u64
+}
+
+impl Execution<'_> {
+    /// Makes `values` the set of `link`, whose sources start at number `first`. It holds that of the link before.
+    pub(super) fn find(
+        &self,
+        (link, first): (&Link, usize),
+        (sought, binding): (&Sought<'_>, usize),
+        values: &mut Values,
+        invariant: &mut Invariant,
+        worker: &mut Worker,
+    ) -> Result<()> {
+        let Sought { step, chunk, .. } = *sought;
+        let environment = self.context.environment;
+        let rows: SmallVec<[RowView<'_>; 3]> =
+            (first..first + link.sources.len()).map(|source| *sought.row(source, binding)).collect();
+        let rows = rows.as_slice();
+        let shortest = rows.iter().min_by_key(|row| row.len_bound());
+        let bounds = || Bounds::of(&link.conditions, link.variable, chunk, binding, environment);
+        match (link.image, shortest) {
+            (Some(image), _) => {
+                self.unite_image(image, (sought, binding), values.list(), Target::Union, worker)?;
+                if rows.is_empty() && link.excluded.is_empty() {
+                    worker.union.drain_into(values.clear());
+                } else {
+                    values.take_from(&mut worker.union);
+                }
+
+                rows.iter().for_each(|row| values.intersect(row));
+            }
+            (None, None) => unreachable!("a variable has a source"),
+            (None, Some(shortest)) => {
+                if let Some(&[only]) = shortest.as_slice() {
+                    values.clear().extend(rows.iter().all(|row| row.contains(only)).then_some(only));
+                } else if let Some(bounds) =
+                    (shortest.len_bound() >= LEAST_SEARCHED_ROW && rows.len() == 1).then(bounds).flatten()
+                {
+                    values.load_within(shortest, &bounds.0, &mut worker.union);
+                } else if link.invariant > 0 {
+                    self.intersect_invariant(link, rows, (chunk, binding), values, invariant, worker);
+                } else {
+                    values.load_intersection(rows, &mut worker.union);
+                }
+                let read = if rows.len() == 1 || shortest.as_slice().is_none() {
+                    values.len()
+                } else {
+                    shortest.len_bound()
+                };
+                self.spend(step, reading_work(read), worker)?;
             }
         }
-        rows
+        for source in first + rows.len()..first + rows.len() + link.excluded.len() {
+            if !values.is_empty() {
+                values.subtract(sought.row(source, binding));
+            }
+        }
+        for condition in &link.conditions {
+            if !values.is_empty() {
+                restrict(
+                    condition,
+                    link.variable,
+                    (chunk, binding),
+                    values,
+                    environment,
+                    &mut worker.scratch,
+                )?;
+            }
+        }
+        Ok(())
     }
 
-    fn compute(&self, step: &Step, condition: usize, values: &mut Values, worker: &mut Worker) {
-        let value =
-            self.conditions[condition].value(step.variable, &worker.bindings, self.context.environment);
-        let is_held = |&value: &Id, worker: &Worker| {
-            step.sources.iter().all(|&probe| self.readers[probe].contains(&self.key(probe, worker), value))
-        };
-        values.clear().extend(worker.output.accept(value).flatten().filter(|value| is_held(value, worker)));
-        self.spend(POLLING_VALUES / 256, worker);
+    /// The key of `image` for `binding`, with `id` in its hole.
+    #[inline]
+    pub(super) fn image_key(&self, image: Image, chunk: &Chunk, binding: usize, id: Id) -> Key {
+        let arguments = self.plan.probes[image.probe].key.iter().enumerate();
+        arguments
+            .map(|(at, &argument)| if at == image.hole { id } else { chunk.value(argument, binding) })
+            .collect()
     }
 
-    fn map_kept(&self, step: &Step, image: Image, kept: &[Id], values: &mut Values, worker: &mut Worker) {
-        let rows = self.rows(&step.sources, worker);
-        if rows.last().is_some_and(|row| row.len_bound() == 0) {
-            values.clear();
+    /// Adds to `target` the rows of `image` with each of `kept` in its hole.
+    pub(super) fn unite_image(
+        &self,
+        image: Image,
+        (sought, binding): (&Sought<'_>, usize),
+        kept: &[Id],
+        target: Target,
+        worker: &mut Worker,
+    ) -> Result<()> {
+        let key = self.image_key(image, sought.chunk, binding, 0);
+        let reader = &self.readers[image.probe];
+        // Uniting the parts is serial, so only a share of the work counts.
+        if let Some(len) = self.piece_len(kept.len(), image.work_per_key / 4.0, worker) {
+            let parts = Mutex::new(Vec::new());
+            self.fork(pieces(0..kept.len(), len).collect(), worker, |piece| {
+                self.with_worker(true, |fork| {
+                    fork.images.unite(reader, image, key.clone(), &kept[piece], &mut fork.union);
+                    let part = fork.union.take();
+                    parts.lock().unwrap_or_else(PoisonError::into_inner).push(part);
+                    Ok(())
+                })
+            })?;
+            let union = if target == Target::Found { &mut worker.found } else { &mut worker.union };
+            parts
+                .into_inner()
+                .unwrap_or_else(PoisonError::into_inner)
+                .iter()
+                .for_each(|part| union.insert_set(part));
+        } else {
+            let union = if target == Target::Found { &mut worker.found } else { &mut worker.union };
+            worker.images.unite(reader, image, key, kept, union);
+        }
+        self.spend(sought.step, (kept.len() as f64 * image.work_per_key) as u64, worker)
+    }
+
+    fn intersect_invariant(
+        &self,
+        link: &Link,
+        rows: &[RowView<'_>],
+        (chunk, binding): (&Chunk, usize),
+        values: &mut Values,
+        invariant: &mut Invariant,
+        worker: &mut Worker,
+    ) {
+        let is_same = |variable| chunk.column(variable)[binding] == chunk.column(variable)[invariant.binding];
+        let has_same_rows = link.sources[..link.invariant].iter().all(|source| match source.handle {
+            Some(handle) => is_same(handle),
+            None => variables(&self.plan.probes[source.probe].key).all(is_same),
+        });
+        if !has_same_rows {
+            invariant.binding = binding;
+            invariant.spent = 0;
+            invariant.is_filled = false;
+        }
+        let (own, changing) = rows.split_at(link.invariant);
+        if let Some(sieve) = invariant.sieve.as_ref().filter(|_| invariant.is_filled) {
+            if sieve.is_empty() {
+                values.clear();
+            } else {
+                sieve.pass(changing, values, &mut worker.union);
+            }
             return;
         }
-        let unite = |kept: &[Id], worker: &mut Worker| {
-            let key = self.key(image.probe, worker);
-            worker.images.unite(&self.readers[image.probe], image, key, kept, &mut worker.scratch);
-        };
-        // Uniting the parts is serial, so only a share of the work counts.
-        let work = (kept.len() as f64 * image.work_per_key) as u64 / 16;
-        if self.should_fork(kept.len(), work, worker) {
-            let parts = self.fork(kept.len(), work, worker, |piece, fork| {
-                unite(&kept[piece], fork);
-                fork.scratch.take()
-            });
-            parts.iter().for_each(|part| worker.scratch.insert_set(part));
-        } else {
-            unite(kept, worker);
+        values.load_intersection(rows, &mut worker.union);
+        let shortest = |rows: &[RowView<'_>]| rows.iter().map(RowView::len_bound).min().unwrap_or(0);
+        invariant.spent = invariant.spent.saturating_add(shortest(rows)).saturating_add(LOOKUP_COST);
+        invariant.is_filled = invariant.spent > shortest(own).saturating_add(FILLING_COST);
+        if invariant.is_filled {
+            invariant.sieve.get_or_insert_with(|| worker.spare_sieves.pop().unwrap_or_default()).fill(own);
         }
-        if rows.is_empty() && step.excluded.is_empty() {
-            return worker.scratch.drain_into(values.clear());
-        }
-        values.take_from(&mut worker.scratch);
-        rows.iter().for_each(|row| values.intersect(row));
-    }
-
-    fn intersect_steady(&self, step: &Step, values: &mut Values, worker: &mut Worker) {
-        let (slot, key) = (step.sources[0], worker.key(&step.steady_key));
-        if worker.steady_rows.is_empty() {
-            worker.steady_rows.resize_with(self.probes.len(), || None);
-        }
-        let mut steady = worker.steady_rows[slot].take().unwrap_or_default();
-        if !steady.key.iter().eq(&key) {
-            (steady.key, steady.spent, steady.is_filled) = (key, 0, false);
-        }
-        if !steady.is_filled {
-            let rows = self.rows(&step.sources, worker);
-            values.load_intersection(&rows, &mut worker.scratch);
-            let shortest = |rows: &[RowView<'_>]| rows.iter().map(RowView::len_bound).min().unwrap_or(0);
-            let own = &rows[..step.steady.min(rows.len())];
-            steady.spent = steady.spent.saturating_add(shortest(&rows)).saturating_add(LOOKUP_COST);
-            steady.is_filled = steady.spent > shortest(own).saturating_add(FILLING_COST);
-            if steady.is_filled {
-                steady.sieve.fill(own);
-            }
-        } else if steady.sieve.is_empty() {
-            values.clear();
-        } else {
-            steady.sieve.pass(&self.rows(&step.sources[step.steady..], worker), values, &mut worker.scratch);
-        }
-        worker.steady_rows[slot] = Some(steady);
     }
 }

@@ -7,9 +7,10 @@ use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use foldlog_schemes::{Accumulator, IdSet, Reader};
 
-use super::worker::Key;
-use crate::join::{Image, ProbeId};
+use crate::join::plan::{Image, ProbeId};
 use crate::terms::Id;
+
+pub(super) type Key = smallvec::SmallVec<[Id; 4]>;
 
 /// A shorter set is mapped as fast as it is looked up.
 const LEAST_LEN: usize = 16;
@@ -34,6 +35,13 @@ struct Remembered {
 }
 
 impl Images {
+    #[inline]
+    pub(super) fn forget(&mut self) {
+        if self.ids > 0 {
+            *self = Self::default();
+        }
+    }
+
     /// Adds to `union` the rows of `key` with each of `kept` in the image's hole.
     #[inline]
     pub(super) fn unite(
@@ -54,7 +62,7 @@ impl Images {
 
     fn recall(&mut self, reader: &Reader<'_>, image: Image, key: &mut Key, kept: &[Id]) -> Option<&IdSet> {
         if self.ids > MOST_IDS {
-            *self = Self::default();
+            self.forget();
         }
         key[image.hole] = 0;
         let sample: [Id; SAMPLED_IDS] =

@@ -1,77 +1,99 @@
 //! Prices the result of a whole order.
 
-use super::search::{Search, State};
-use crate::join::estimate::uniting_work;
-use crate::join::{Action, Goal, Join, Step};
-use crate::program::variables;
-use crate::syntax::Argument;
+use super::estimate::{BINDING, uniting_work};
+use super::moves::{Binder, Move, Order, Output};
+use super::search::{Demand, Search, State};
+use crate::ir::Argument;
+use crate::join::plan::Action;
 
+/// Looking a key of the head up among the known facts, and sorting its row into the target.
 const EMITTED_ROW: f64 = 40.0;
+const EMITTED_WIDE_ROW: f64 = 60.0;
+/// Adding a match to its group, or to a stream.
+const AGGREGATED_ROW: f64 = 12.0;
 
 impl Search<'_> {
-    /// The number of steps after which `arguments` are bound.
-    fn depth_of(&self, arguments: &[Argument]) -> usize {
-        let binds = |step: &Step| variables(arguments).any(|variable| step.binds(variable));
-        self.join.steps.iter().rposition(binds).map_or(0, |position| position + 1)
+    /// The number of moves after which `argument` is bound.
+    fn depth_of(&self, argument: Argument) -> usize {
+        let binds = |each: &Move| {
+            argument.variable().is_some_and(|variable| each.binder.variables().contains(&variable))
+        };
+        self.order.moves.iter().position(binds).map_or(0, |position| position + 1)
+    }
+
+    /// Whether the last move can give `argument` as a set.
+    fn ends_in_set_of(&self, argument: Argument) -> bool {
+        let is_alone = self.question.wanted.iter().filter(|&&other| other == argument).count() == 1;
+        let is_its_set = |last: &Move| matches!(&last.binder, Binder::Set(link) if Argument::Variable(link.variable) == argument);
+        is_alone
+            && self.order.moves.last().is_some_and(|last| is_its_set(last) && !last.checks.needs_bindings())
     }
 
     /// Keeps the finished order if it is the best so far.
     pub(super) fn complete(&mut self, cost: f64) {
-        let (head, goal) = (self.head, self.join.goal);
-        if self.states.contains(&State::Free) && (goal == Goal::Distinct || self.costs.needs_sets) {
-            return;
+        let wanted = self.question.wanted;
+        let head_depth = wanted.iter().map(|&argument| self.depth_of(argument)).max().unwrap_or(0);
+        let mut action = self.hand_over(None).0;
+        let mut output = Output { head_depth, ..Output::default() };
+        match self.question.demand {
+            Demand::Distinct
+                if self.states.contains(&State::Free) || !self.ends_in_set_of(wanted[wanted.len() - 1]) =>
+            {
+                return;
+            }
+            Demand::Distinct => action = Action::Count,
+            Demand::Facts(columns) => {
+                let latest = columns.iter().copied().max_by_key(|&column| self.depth_of(wanted[column]));
+                output.set_column = latest.expect("the target takes some column as sets");
+                if self.ends_in_set_of(wanted[output.set_column])
+                    && self.order.moves.last().is_some_and(|last| self.suits_a_set(last))
+                {
+                    action = Action::Emit;
+                }
+            }
+            Demand::Rows | Demand::Matches => {}
         }
-        let (action, _) = self.hand_over(None);
-        let matches = self.runs_after(action);
-        let key = &head[..head.len().saturating_sub(1)];
-        let (key_depth, head_depth) = match goal {
-            Goal::Facts | Goal::Distinct => (self.depth_of(key), self.depth_of(head)),
-            Goal::Matches => (usize::MAX, usize::MAX),
-            Goal::Existence => (usize::MAX, 0),
+        output.matches = self.outputs(action);
+        if let Some(tail) = self
+            .order
+            .moves
+            .get(head_depth)
+            .filter(|_| matches!(self.question.demand, Demand::Facts(_) | Demand::Rows))
+        {
+            output.matches = output.matches.min(tail.estimate.inputs);
+        }
+        match self.question.demand {
+            Demand::Facts(_) => self.price_facts(&mut output, action),
+            _ => output.work = output.matches * AGGREGATED_ROW,
+        }
+        if self.best.as_ref().is_none_or(|best| cost + output.work < best.cost) {
+            let mut order = Order { output, cost: cost + output.work, ..self.order.clone() };
+            if let Some(last) = order.moves.last_mut() {
+                last.action = action;
+            }
+            self.best = Some(order);
+        }
+    }
+
+    fn price_facts(&self, output: &mut Output, action: Action) {
+        let head = self.question.wanted;
+        let key = || (0..head.len()).filter(|&column| column != output.set_column).map(|column| head[column]);
+        let key_depth = key().map(|argument| self.depth_of(argument)).max().unwrap_or(0);
+        let has_sets = key_depth < output.head_depth;
+        let loops = self.order.moves.iter().take(key_depth).filter(|each| each.action == Action::Loop);
+        let mut looped = loops.flat_map(|each| each.binder.variables());
+        let meets_keys_once =
+            has_sets && looped.all(|variable| key().any(|other| other == Argument::Variable(variable)));
+        let keys = if has_sets {
+            self.order.moves[key_depth].estimate.inputs.min(output.matches)
+        } else {
+            output.matches
         };
-        if self.costs.needs_sets && key_depth == head_depth {
-            return;
-        }
-        let loops = self.join.steps.iter().take(key_depth).filter(|step| step.action == Action::Loop);
-        let meets_keys_once = key_depth < head_depth
-            && loops.flat_map(Step::variables).all(|variable| key.contains(&Argument::Variable(variable)));
-        let rows = match goal {
-            Goal::Existence => 0.0,
-            _ if key_depth == head_depth => matches,
-            _ => self.estimates[key_depth].runs.min(matches),
-        };
-        let work_per_row = match head.len() {
-            ..=2 => EMITTED_ROW,
-            // Wide keys are hashed, and sorted as well if they repeat.
-            _ if meets_keys_once => 2.0 * EMITTED_ROW,
-            width => width as f64 * EMITTED_ROW,
-        };
-        let is_measured = goal == Goal::Distinct
-            && self.join.steps.len() == key_depth + 1
-            && self.join.steps[key_depth].only_row().is_some();
-        let output =
-            rows * (work_per_row + if is_measured { 0.0 } else { uniting_work(matches / rows.max(1e-9)) });
-        if self.best.as_ref().is_some_and(|(best, _)| cost + output >= best.cost) {
-            return;
-        }
-        let mut join = Join {
-            key_depth,
-            head_depth,
-            meets_keys_once,
-            cost: cost + output,
-            work_per_row,
-            rows,
-            facts: matches,
-            work: output,
-            ..self.join.clone()
-        };
-        if let Some(last) = join.steps.last_mut() {
-            last.action = action;
-        }
-        for (step, estimate) in join.steps.iter_mut().zip(&self.estimates).rev() {
-            step.work_per_value = (join.work / (estimate.runs * estimate.values).max(1e-9)).max(1.0);
-            join.work += estimate.work;
-        }
-        self.best = Some((join, self.estimates.clone()));
+        let per_key = if head.len() > 2 { EMITTED_WIDE_ROW } else { EMITTED_ROW };
+        let per_match = if action == Action::Emit { 0.0 } else { BINDING };
+        output.work =
+            keys * (per_key + uniting_work(output.matches / keys.max(1e-9))) + output.matches * per_match;
+        output.keys = keys;
+        output.meets_keys_once = meets_keys_once;
     }
 }

@@ -1,254 +1,359 @@
 //! Tries orders: greedily at first, then by branch and bound.
 
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::fast::FixedState;
 use smallvec::SmallVec;
 
-use super::{Costs, LOOP_TURN};
-use crate::join::{Action, Goal, Join, Probe, Step};
-use crate::plan::ViewAtom;
-use crate::program::{Body, variables};
-use crate::syntax::{Argument, Variable};
+use super::estimate::{BINDING, Estimator, MOST_ROWS};
+use super::moves::{Binder, Candidate, Estimate, Move, Order};
+use crate::expr::comparison_on;
+use crate::ir::{Argument, Body, Variable, variables};
+use crate::join::plan::{Action, SetUse, Source};
 
-/// The steps that may be tried for a better order than the first.
-const SEARCH_BUDGET: usize = 400;
+/// The moves that may be tried for a better order than the first.
+const TRIED_MOVES: std::ops::RangeInclusive<f64> = 24.0..=600.0;
+/// Trying a move costs about this much work, so a cheap order is not worth many.
+const WORK_PER_TRY: f64 = 2000.0;
+/// An unfiltered set is emitted or counted whole. With conditions, one that is shorter goes value by value.
+const LEAST_FILTERED_SET: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
-    /// It occurs once, so an index projects it away and no step need bind it.
+    /// It occurs once, and nothing needs its value.
     Wildcard,
     Free,
     Bound,
 }
 
+/// What the matches of a body are wanted for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Demand<'a> {
+    /// The distinct values of a head, with one of these columns as sets.
+    Facts(&'a [usize]),
+    /// The distinct values of the wanted arguments.
+    Rows,
+    /// Each match.
+    Matches,
+    /// The number of values that the last wanted argument has, for each combination of the others.
+    Distinct,
+}
+
 #[derive(Clone, Copy)]
-pub(super) struct Estimate {
-    /// How often the step runs.
+pub(super) struct Question<'a> {
+    pub(super) body: &'a Body<Vec<Argument>>,
+    /// The position of the body's first atom among all of the problem's.
+    pub(super) first_atom: usize,
+    pub(super) wanted: &'a [Argument],
+    pub(super) demand: Demand<'a>,
+    pub(super) summed: &'a [Variable],
+    pub(super) binds_wildcards: bool,
+    /// Whether to bind one variable at a time, from an index on each of its atoms. That is worst-case optimal.
+    pub(super) is_generic: bool,
+    /// Whether it is a negation, of which any one match is enough.
+    pub(super) is_negated: bool,
+    /// How often the whole join runs.
     pub(super) runs: f64,
-    /// The values that it finds each time.
-    pub(super) values: f64,
-    pub(super) work: f64,
-    /// Building indexes, which is not part of the join's own work.
-    pub(super) setup: f64,
 }
 
-pub(super) struct Candidate {
-    pub(super) step: Step,
-    /// What the step before must do with its values.
-    pub(super) action_before: Action,
-    pub(super) probes: Vec<Probe>,
-    pub(super) estimate: Estimate,
+/// The set of a scanned atom, while its variable is free.
+#[derive(Clone, Copy)]
+pub(super) struct Deferred {
+    pub(super) source: Source,
+    pub(super) len: f64,
 }
-
-/// A whole order, and the estimates of its steps.
-type Priced = (Join, Vec<Estimate>);
 
 pub(super) struct Search<'a> {
-    pub(super) body: &'a Body<ViewAtom>,
-    /// The position of the body's first atom among all of the rule's.
-    pub(super) first_atom: usize,
-    /// The arguments whose values are wanted.
-    pub(super) head: &'a [Argument],
-    pub(super) costs: Costs<'a>,
+    pub(super) question: Question<'a>,
+    pub(super) estimator: &'a Estimator<'a>,
     /// The variables of each condition, and then those that each negation takes from outside.
     pub(super) conditions: Vec<Vec<Variable>>,
-    /// The atoms of each variable.
-    pub(super) atoms: Vec<SmallVec<[usize; 4]>>,
+    /// By variable: its positive atoms, and the positions in `conditions` that have it.
+    pub(super) atoms_of: Vec<SmallVec<[usize; 4]>>,
+    pub(super) conditions_of: Vec<SmallVec<[usize; 2]>>,
     pub(super) states: Vec<State>,
-    /// How often the whole join runs.
-    runs: f64,
-    /// The steps so far, and their estimates.
-    pub(super) join: Join,
-    pub(super) estimates: Vec<Estimate>,
-    pub(super) best: Option<Priced>,
-    /// Whether the first, greedy descent is over. Only the steps after it count against the budget.
-    has_descended: bool,
-    budget: usize,
+    /// By atom of the body.
+    pub(super) deferred: Vec<Option<Deferred>>,
+    /// The moves so far.
+    pub(super) order: Order,
+    pub(super) best: Option<Order>,
+    /// The moves that were tried after the first, greedy descent.
+    tries: Option<usize>,
 }
 
 impl<'a> Search<'a> {
-    /// `states` has the variables that are bound outside, and all others as wildcards.
-    pub(super) fn new(
-        body: &'a Body<ViewAtom>,
-        first_atom: usize,
-        head: &'a [Argument],
-        goal: Goal,
+    /// `states` has the variables that are bound outside, and all others as wildcards. The probes and columns of
+    /// the result follow those of `start`.
+    pub(super) fn run(
+        question: Question<'a>,
+        estimator: &'a Estimator<'a>,
+        states: Vec<State>,
+        start: Order,
+    ) -> Option<Order> {
+        let mut search = Self::new(question, estimator, states, start);
+        let mut probes = Vec::new();
+        search.order.preconditions = search.preconditions(&mut probes);
+        search.order.probes.extend(probes);
+        search.extend(0.0);
+        search.best
+    }
+
+    fn new(
+        question: Question<'a>,
+        estimator: &'a Estimator<'a>,
         mut states: Vec<State>,
-        costs: Costs<'a>,
+        order: Order,
     ) -> Self {
-        let (mut occurrences, mut atoms) = (vec![0; states.len()], vec![SmallVec::new(); states.len()]);
-        let weight = if goal == Goal::Matches || costs.binds_wildcards { 2 } else { 1 };
-        for (position, atom) in (first_atom..).zip(&body.atoms) {
-            for variable in variables(&atom.arguments) {
-                occurrences[variable as usize] += weight;
-                if atoms[variable as usize].last() != Some(&position) {
-                    atoms[variable as usize].push(position);
+        let body = question.body;
+        let mut occurrences = vec![0; states.len()];
+        let mut atoms_of = vec![SmallVec::new(); states.len()];
+        let weight = if question.demand == Demand::Matches || question.binds_wildcards { 2 } else { 1 };
+        for (atom, arguments) in (question.first_atom..).zip(&body.atoms) {
+            for variable in variables(arguments).map(|variable| variable as usize) {
+                occurrences[variable] += weight;
+                if atoms_of[variable].last() != Some(&atom) {
+                    atoms_of[variable].push(atom);
                 }
             }
         }
         let mut conditions: Vec<Vec<Variable>> =
-            body.conditions.iter().map(|condition| condition.variables().collect()).collect();
-        variables(head)
+            body.conditions.iter().map(|each| each.variables().collect()).collect();
+        variables(question.wanted)
             .chain(conditions.iter().flatten().copied())
-            .for_each(|v| occurrences[v as usize] += 2);
+            .for_each(|each| occurrences[each as usize] += 2);
         for negation in &body.negations {
-            conditions
-                .push(negation.variables().filter(|&variable| occurrences[variable as usize] > 0).collect());
-            conditions[conditions.len() - 1].iter().for_each(|&variable| occurrences[variable as usize] += 2);
+            let is_outer = |&variable: &Variable| {
+                occurrences[variable as usize] > 0 || states[variable as usize] == State::Bound
+            };
+            let outer: Vec<Variable> = negation.variables().filter(is_outer).collect();
+            outer.iter().for_each(|&variable| occurrences[variable as usize] += 2);
+            conditions.push(outer);
         }
-        for (state, _) in
-            states.iter_mut().zip(occurrences).filter(|(state, times)| **state != State::Bound && *times > 1)
-        {
-            *state = State::Free;
+        let mut conditions_of = vec![SmallVec::new(); states.len()];
+        for (position, variables) in conditions.iter().enumerate() {
+            variables.iter().for_each(|&variable| conditions_of[variable as usize].push(position));
         }
-        let join = Join { goal, ..Join::default() };
-        let (estimates, best, budget) = (Vec::new(), None, SEARCH_BUDGET);
+        for (state, times) in states.iter_mut().zip(occurrences) {
+            if *state != State::Bound && times > 1 {
+                *state = State::Free;
+            }
+        }
+        let deferred = vec![None; body.atoms.len()];
         Self {
-            body,
-            first_atom,
-            head,
-            costs,
+            question,
+            estimator,
             conditions,
-            atoms,
+            atoms_of,
+            conditions_of,
             states,
-            runs: 1.0,
-            join,
-            estimates,
-            best,
-            has_descended: false,
-            budget,
+            deferred,
+            order,
+            best: None,
+            tries: None,
         }
     }
 
-    /// The join's probes follow `probes`. Where it can, a first test asks a row for `tested`.
-    ///
-    /// There is always an order, unless the head's last argument must come after its key.
-    pub(super) fn run(mut self, probes: Vec<Probe>, runs: f64, tested: Option<Variable>) -> Option<Priced> {
-        (self.join.probes, self.runs) = (probes, runs);
-        let (atoms, mut probes) = (self.first_atom..self.first_atom + self.body.atoms.len(), Vec::new());
-        self.join.preconditions = self.tests(atoms, tested, |_| true, runs, &mut probes);
-        self.join.probes.extend(probes);
-        self.extend(0.0);
-        self.best
+    pub(super) fn atoms(&self) -> std::ops::Range<usize> {
+        self.question.first_atom..self.question.first_atom + self.question.body.atoms.len()
     }
 
-    /// The position of a condition that can compute `variable` now.
-    pub(super) fn computing(&self, variable: Variable) -> Option<usize> {
-        let is_bound = |other: Variable| self.states[other as usize] == State::Bound;
-        self.body.conditions.iter().position(|condition| condition.can_bind(variable, &is_bound))
+    /// The arguments of a positive or negated atom.
+    pub(super) fn arguments(&self, atom: usize) -> &'a [Argument] {
+        let body = self.question.body;
+        let position = atom - self.question.first_atom;
+        body.atoms.get(position).or_else(|| body.all_atoms().nth(position)).expect("the body has the atom")
     }
 
     pub(super) fn state(&self, argument: Argument) -> State {
         argument.variable().map_or(State::Bound, |variable| self.states[variable as usize])
     }
 
-    pub(super) fn arguments(&self, atom: usize) -> &[Argument] {
-        &self.body.atoms[atom - self.first_atom].arguments
+    pub(super) fn is_free(&self, variable: Variable) -> bool {
+        self.states[variable as usize] == State::Free
     }
 
     pub(super) fn free_variables(&self, atom: usize) -> impl Iterator<Item = Variable> {
-        variables(self.arguments(atom)).filter(|&variable| self.states[variable as usize] == State::Free)
+        variables(self.arguments(atom)).filter(|&variable| self.is_free(variable))
     }
 
-    /// The variables that are worth binding next. None if the order is whole, or can never be.
-    fn next_variables(&self) -> Vec<Variable> {
-        let is_free = |&variable: &Variable| self.states[variable as usize] == State::Free;
-        let (key, last) = self.head.split_at(self.head.len().saturating_sub(1));
-        let is_key_bound = !variables(key).any(|variable| is_free(&variable));
-        let may_come_next = |&variable: &Variable| match self.join.goal {
-            _ if is_key_bound => true,
-            // A set can only be counted if its group is met once, so the group comes first.
-            Goal::Distinct => key.contains(&Argument::Variable(variable)),
-            _ => !self.costs.needs_sets || last != [Argument::Variable(variable)],
+    pub(super) fn deferred(&self, atom: usize) -> Option<Deferred> {
+        self.deferred.get(atom - self.question.first_atom).copied().flatten()
+    }
+
+    /// The position of a condition that can compute `variable` now.
+    pub(super) fn computing(&self, variable: Variable) -> Option<usize> {
+        let is_bound = |other: Variable| self.states[other as usize] == State::Bound;
+        let conditions = &self.question.body.conditions;
+        let can_bind =
+            |&at: &usize| conditions.get(at).is_some_and(|condition| condition.can_bind(variable, &is_bound));
+        self.conditions_of[variable as usize].iter().copied().find(can_bind)
+    }
+
+    pub(super) fn has_bound_variable(&self, atom: usize) -> bool {
+        variables(self.arguments(atom)).any(|variable| self.states[variable as usize] == State::Bound)
+    }
+
+    /// Whether a bound variable narrows down the values of `variable`.
+    fn is_linked(&self, variable: Variable) -> bool {
+        let compares = |&at: &usize| {
+            let is_ready = self.conditions[at].len() > 1
+                && self.conditions[at].iter().all(|&other| other == variable || !self.is_free(other));
+            is_ready
+                && self
+                    .question
+                    .body
+                    .conditions
+                    .get(at)
+                    .is_some_and(|each| comparison_on(each, variable).is_some())
         };
-        let free = || {
-            (0..self.states.len() as Variable).filter(is_free).filter(may_come_next).filter(|&variable| {
-                !self.atoms[variable as usize].is_empty() || self.computing(variable).is_some()
-            })
-        };
-        let is_linked = |&variable: &Variable| {
-            let has_bound = |&atom: &usize| {
-                variables(self.arguments(atom)).any(|other| self.states[other as usize] == State::Bound)
-            };
-            self.atoms[variable as usize].iter().any(has_bound) || self.computing(variable).is_some()
-        };
+        self.atoms_of[variable as usize].iter().any(|&atom| self.has_bound_variable(atom))
+            || self.computing(variable).is_some()
+            || self.conditions_of[variable as usize].iter().any(compares)
+    }
+
+    fn can_bind(&self, variable: Variable) -> bool {
+        let atoms = &self.atoms_of[variable as usize];
+        if self.question.summed.contains(&variable) {
+            return atoms.iter().all(|&atom| self.free_variables(atom).count() == 1);
+        }
+        !atoms.is_empty() || self.computing(variable).is_some()
+    }
+
+    /// The moves that are worth trying next. None if the order is whole, or can never be.
+    fn candidates(&mut self) -> Vec<Candidate> {
+        let free = (0..self.states.len() as Variable)
+            .filter(|&variable| self.is_free(variable) && self.can_bind(variable));
+        let mut next: Vec<Variable> = free.collect();
         // Two atoms that share only a later variable may be best intersected on it.
-        let is_worth_trying = |variable: &Variable| is_linked(variable) || self.states.len() <= 4;
-        let next: Vec<Variable> = free().filter(is_worth_trying).collect();
-        if next.is_empty() { free().collect() } else { next }
+        let keeps_to_links = self.states.len() > 4 && next.iter().any(|&variable| self.is_linked(variable));
+        next.retain(|&variable| !keeps_to_links || self.is_linked(variable));
+        let mut candidates: Vec<Candidate> =
+            next.iter().map(|&variable| self.variable_move(variable)).collect();
+        let mut atoms: Vec<usize> =
+            next.iter().flat_map(|&variable| &self.atoms_of[variable as usize]).copied().collect();
+        atoms.retain(|&atom| {
+            self.arguments(atom).len() > 2 && (!keeps_to_links || self.has_bound_variable(atom))
+        });
+        atoms.sort_unstable();
+        atoms.dedup();
+        atoms.into_iter().for_each(|atom| self.add_scans(atom, &mut candidates));
+        candidates.retain(|candidate| self.is_allowed(candidate.action_before));
+        candidates
+    }
+
+    /// A set can only be counted if its group is met once, so no other variable may be looped over.
+    pub(super) fn is_allowed(&self, action: Action) -> bool {
+        let (Demand::Distinct, Action::Loop, Some(last)) =
+            (self.question.demand, action, self.order.moves.last())
+        else {
+            return true;
+        };
+        let group = &self.question.wanted[..self.question.wanted.len() - 1];
+        last.binder.variables().iter().all(|&variable| group.contains(&Argument::Variable(variable)))
+    }
+
+    fn signature(&self, candidate: &Candidate) -> u64 {
+        let mut hasher = FixedState::default().build_hasher();
+        (candidate.binder.variables(), &candidate.checks.conditions, &candidate.checks.negations)
+            .hash(&mut hasher);
+        (candidate.action_before == Action::Keep).hash(&mut hasher);
+        candidate.probes.iter().for_each(|probe| (probe.atom, &probe.access).hash(&mut hasher));
+        hasher.finish()
+    }
+
+    fn may_try_more(&self) -> bool {
+        let worth = self
+            .best
+            .as_ref()
+            .map_or(f64::INFINITY, |best| best.cost * self.estimator.uses as f64 / WORK_PER_TRY);
+        self.tries.is_none_or(|tries| (tries as f64) < worth.clamp(*TRIED_MOVES.start(), *TRIED_MOVES.end()))
     }
 
     fn extend(&mut self, cost: f64) {
-        let next = self.next_variables();
-        if next.is_empty() {
-            self.has_descended = true;
+        let mut candidates: Vec<_> =
+            self.candidates().into_iter().map(|each| (self.signature(&each), each)).collect();
+        if candidates.is_empty() {
+            self.tries.get_or_insert(0);
             return self.complete(cost);
         }
-        let mut candidates: Vec<Candidate> =
-            next.into_iter().map(|variable| self.candidate(variable)).collect();
-        candidates.extend(self.scans());
-        let promise = |Estimate { runs, values, work, setup }| work + setup + runs * values * LOOP_TURN;
-        candidates.sort_by(|a, b| promise(a.estimate).total_cmp(&promise(b.estimate)));
-        for Candidate { step, action_before, probes, estimate } in candidates {
-            let cost = cost + estimate.work + estimate.setup;
-            match &self.best {
-                _ if self.budget == 0 && self.has_descended => return,
-                Some((best, _)) if cost >= best.cost => continue,
-                _ => self.budget -= usize::from(self.has_descended),
+        for (signature, candidate) in &mut candidates {
+            let correction = self.estimator.corrections.of(*signature);
+            candidate.estimate.values *= correction.fan_out;
+            candidate.estimate.work *= correction.work;
+        }
+        let promise = |Estimate { inputs, values, work, setup }| work + setup + inputs * values * BINDING;
+        candidates.sort_by(|a, b| promise(a.1.estimate).total_cmp(&promise(b.1.estimate)));
+        for (signature, candidate) in candidates {
+            let cost = cost + candidate.estimate.work + candidate.estimate.setup;
+            if !self.may_try_more() {
+                return;
             }
-            let (states_before, probes_before) = (self.bind(&step), self.join.probes.len());
-            if let Some(before) = self.join.steps.last_mut() {
-                before.action = action_before;
+            if self.best.as_ref().is_none_or(|best| cost < best.cost) {
+                self.tries = self.tries.map(|tries| tries + 1);
+                self.try_move(candidate, signature, cost);
             }
-            self.join.steps.push(step);
-            self.join.probes.extend(probes);
-            self.estimates.push(estimate);
-            self.extend(cost);
-            self.estimates.pop();
-            self.join.probes.truncate(probes_before);
-            self.join.steps.pop();
-            self.unbind(states_before);
         }
     }
 
-    /// Marks the variables of `step` as bound, and gives what [`Self::unbind`] needs to undo that.
-    pub(super) fn bind(&mut self, step: &Step) -> SmallVec<[(Variable, State); 4]> {
-        let bind =
-            |variable| (variable, std::mem::replace(&mut self.states[variable as usize], State::Bound));
-        step.variables().map(bind).collect()
+    fn try_move(&mut self, candidate: Candidate, signature: u64, cost: f64) {
+        let Candidate { binder, checks, action_before, probes, estimate, deferred_len } = candidate;
+        let probes_before = self.order.probes.len();
+        let columns_before = self.order.columns;
+        let bound = binder.variables();
+        let mut scanned = None;
+        if let Binder::Scan(scan) = &binder
+            && let SetUse::Defer(handle) = scan.values
+        {
+            let atom = probes[scan.probe - probes_before].atom - self.question.first_atom;
+            let source = Source { probe: scan.probe, handle: Some(handle) };
+            self.deferred[atom] = Some(Deferred { source, len: deferred_len });
+            self.order.columns += 1;
+            scanned = Some(atom);
+        }
+        if let Some(before) = self.order.moves.last_mut() {
+            before.action = action_before;
+        }
+        let summed_out = self.summed_out_by(&binder, &probes);
+        self.set_states(&bound, State::Bound);
+        self.set_states(&summed_out, State::Wildcard);
+        let correction = self.estimator.corrections.of(signature);
+        self.order.moves.push(Move { binder, checks, action: Action::Loop, estimate, signature, correction });
+        self.order.probes.extend(probes);
+        crate::maxima::descend(|| self.extend(cost));
+        self.order.probes.truncate(probes_before);
+        self.order.moves.pop();
+        self.order.columns = columns_before;
+        self.set_states(&bound, State::Free);
+        self.set_states(&summed_out, State::Free);
+        scanned.inspect(|&atom| self.deferred[atom] = None);
     }
 
-    pub(super) fn unbind(&mut self, states: SmallVec<[(Variable, State); 4]>) {
-        states.into_iter().rev().for_each(|(variable, state)| self.states[variable as usize] = state);
+    pub(super) fn set_states(&mut self, variables: &[Variable], state: State) {
+        variables.iter().for_each(|&variable| self.states[variable as usize] = state);
     }
 
-    /// What the last step does if `next` follows it, and the atom that its set is mapped through.
+    /// What the last move does if `next` follows it, and the atom that its set is mapped through.
     pub(super) fn hand_over(&self, next: Option<Variable>) -> (Action, Option<usize>) {
-        let variable = match self.join.steps.last() {
-            None => return (Action::Exists, None),
-            Some(Step { scan: Some(_), .. }) => return (Action::Loop, None),
-            Some(step) => step.variable,
-        };
-        let (head, argument) = (self.head, Argument::Variable(variable));
-        if self.join.goal == Goal::Matches {
-            return (
-                if next.is_some() || head.contains(&argument) { Action::Loop } else { Action::Count },
-                None,
-            );
+        let Some(last) = self.order.moves.last() else { return (Action::Exists, None) };
+        let Binder::Set(link) = &last.binder else { return (Action::Loop, None) };
+        let argument = Argument::Variable(link.variable);
+        let is_pending = |&at: &usize| self.conditions[at].iter().any(|&other| self.is_free(other));
+        if last.checks.needs_bindings()
+            || self.question.wanted.contains(&argument)
+            || self.conditions_of[link.variable as usize].iter().any(is_pending)
+        {
+            return (Action::Loop, None);
         }
-        let is_pending = |uses: &Vec<Variable>| {
-            uses.contains(&variable) && uses.iter().any(|&v| self.states[v as usize] == State::Free)
-        };
-        let mut open = self.atoms[variable as usize]
-            .iter()
-            .copied()
-            .filter(|&atom| self.free_variables(atom).next().is_some());
-        match (head.iter().position(|&column| column == argument), open.next(), open.next()) {
-            (Some(column), ..) if column == head.len() - 1 && next.is_none() => (Action::Emit, None),
-            (Some(_), ..) => (Action::Loop, None),
-            _ if self.conditions.iter().any(is_pending) => (Action::Loop, None),
-            (None, None, _) => (Action::Exists, None),
-            (None, Some(atom), None)
-                if self.free_variables(atom).eq(next)
-                    && self.arguments(atom).iter().filter(|&&a| a == argument).count() == 1 =>
+        let atoms = self.atoms_of[link.variable as usize].iter().copied();
+        let mut open = atoms.filter(|&atom| self.free_variables(atom).next().is_some());
+        let counts = self.question.demand == Demand::Matches;
+        match (open.next(), open.next()) {
+            (None, _) if counts && !self.suits_a_set(last) => (Action::Loop, None),
+            (None, _) => (if counts { Action::Count } else { Action::Exists }, None),
+            (Some(atom), None)
+                if !counts
+                    && self.free_variables(atom).eq(next)
+                    && self.arguments(atom).iter().filter(|&&other| other == argument).count() == 1 =>
             {
                 (Action::Keep, Some(atom))
             }
@@ -256,11 +361,25 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// How often what follows the last step runs, if that step does `action`.
-    pub(super) fn runs_after(&self, action: Action) -> f64 {
-        let Some(&Estimate { runs, values, .. }) = self.estimates.last() else { return self.runs };
-        // The cap keeps the costs of very long bodies finite, and so comparable.
-        (runs * if matches!(action, Action::Loop | Action::Emit) { values } else { values.min(1.0) })
-            .min(1e200)
+    /// Whether the conditions of a move are better applied to its set than to each of its values.
+    pub(super) fn suits_a_set(&self, last: &Move) -> bool {
+        let Binder::Set(link) = &last.binder else { return false };
+        let compares =
+            |&at: &usize| comparison_on(&self.question.body.conditions[at], link.variable).is_some();
+        let conditions = &last.checks.conditions;
+        !last.checks.needs_bindings()
+            && conditions.iter().all(compares)
+            && (conditions.is_empty() || last.estimate.values * 2.0 >= LEAST_FILTERED_SET)
+    }
+
+    /// The bindings that the last move passes on, if it does `action`.
+    pub(super) fn outputs(&self, action: Action) -> f64 {
+        let Some(Move { estimate, .. }) = self.order.moves.last() else { return self.question.runs };
+        let values = if matches!(action, Action::Loop | Action::Emit) {
+            estimate.values
+        } else {
+            estimate.values.min(1.0)
+        };
+        (estimate.inputs * values).min(MOST_ROWS)
     }
 }

@@ -60,7 +60,7 @@ fn with_loops(facts: &[Batch]) -> Batch {
 
 fn copy(plain: &mut Plain, domain: Domain, cutoffs: Cutoffs) -> Vec<Batch> {
     let tables = [Table::Plain(std::mem::replace(plain, Plain::new(2)))];
-    let facts = Union::new(2, [Member::new(0, false)]).copy(&tables, domain, cutoffs);
+    let facts = Union::new(2, [Member::new(0, false)]).view(&tables, domain).copy(cutoffs);
     if let [Table::Plain(table)] = tables {
         *plain = table;
     }
@@ -130,11 +130,11 @@ impl Scheme for Looped {
         self.facts.distinct(domain, column)
     }
 
-    fn preparation_cost(&self, domain: Domain, access: &Access) -> u64 {
-        self.facts.preparation_cost(domain, access)
+    fn preparation_cost(&self, domain: Domain, access: &Access, reads: u64) -> u64 {
+        self.facts.preparation_cost(domain, access, reads)
     }
 
-    fn prepare(&mut self, domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs) {
+    fn prepare(&self, domain: Domain, access: &Access, reads: u64, cutoffs: Cutoffs) {
         self.facts.prepare(domain, access, reads, cutoffs);
     }
 

@@ -25,7 +25,7 @@ fn a_file_named_like_a_rule_set_keeps_its_tables() {
         let mut store = Store::new(Options::default()).unwrap();
         store.add(&[Input::ruleset(Ruleset::OwlRl), rule.clone(), facts, data]).unwrap();
         assert_eq!(count(&store, "per_q"), 2);
-        assert!(store.explain().unwrap().contains("per_q(X) :- p(X)"));
+        assert!(store.explain().unwrap().contains("per_q/1"));
 
         let folder = TempDir::new().unwrap();
         let path = folder.path().join("kb.fold");

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use foldhash::HashMap;
-use foldlog_schemes::{Indexes, Lazy, Member, Table};
+use foldlog_schemes::{Lazy, Member, Table};
 
 use super::named::NamedGraphs;
 use crate::terms::Id;
@@ -20,33 +20,16 @@ impl QueryCache {
         self.0.get().is_some_and(|built| built.types.get().is_some())
     }
 
-    /// Tables that are added before the next materialisation are empty, and so never need an index.
-    pub(super) fn built(&self, tables: usize) -> &Built {
-        self.0.get_or_init(|| {
-            Box::new(Built { indexes: (0..tables).map(|_| OnceLock::new()).collect(), ..Built::default() })
-        })
+    pub(super) fn built(&self) -> &Built {
+        self.0.get_or_init(Box::default)
     }
 }
 
-/// A table that a query has made.
-pub(crate) struct Indexed {
-    pub(super) table: Table,
-    pub(super) indexes: Indexes,
-}
-
-impl Indexed {
-    pub(super) fn new(table: Table) -> Self {
-        Self { table, indexes: Indexes::default() }
-    }
-}
-
-type KeptClosure = (Vec<Member>, Arc<Lazy<Indexed>>);
+type KeptClosure = (Vec<Member>, Arc<Lazy<Table>>);
 
 #[derive(Default)]
 pub(super) struct Built {
-    /// By table.
-    indexes: Vec<OnceLock<Box<Indexes>>>,
-    pub(super) types: Lazy<Indexed>,
+    pub(super) types: Lazy<Table>,
     /// Those of the default graph.
     pub(super) nodes: OnceLock<Vec<Id>>,
     pub(super) property_ids: OnceLock<Vec<Id>>,
@@ -58,12 +41,8 @@ pub(super) struct Built {
 }
 
 impl Built {
-    pub(super) fn indexes(&self, table: usize) -> &Indexes {
-        self.indexes[table].get_or_init(Box::default)
-    }
-
     /// The place for the transitive closure of the union of `members`.
-    pub(super) fn closure(&self, members: &[Member]) -> Arc<Lazy<Indexed>> {
+    pub(super) fn closure(&self, members: &[Member]) -> Arc<Lazy<Table>> {
         let mut closures = self.closures.lock().unwrap_or_else(PoisonError::into_inner);
         let kept =
             closures.iter().position(|(kept, _)| kept == members).map(|position| closures.remove(position).1);

@@ -2,11 +2,12 @@
 //!
 //! `from` is the column that a row is looked up by: 0 for the subject. Lists of ids ascend.
 
-use foldlog_schemes::{Accumulator, Member, Relation, Weights};
+use foldlog_schemes::{Accumulator, Member, Weights};
 
 use super::Graph;
 use super::repetition::Repetition;
 use super::typing::Typing;
+use crate::database::Pairs;
 use crate::program::PredicateId;
 use crate::terms::Id;
 
@@ -15,7 +16,7 @@ const GUESSED_DEPTH: f64 = 16.0;
 
 pub(crate) enum Link<'a> {
     Stored {
-        relation: Relation<'a>,
+        relation: Pairs<'a>,
         members: Vec<Member>,
         predicate: Option<PredicateId>,
     },
@@ -32,7 +33,7 @@ pub(crate) enum Link<'a> {
 impl<'a> Link<'a> {
     /// The tables, if the link is no more than their union.
     #[inline]
-    pub(crate) fn relation(&self) -> Option<&Relation<'a>> {
+    pub(crate) fn relation(&self) -> Option<&Pairs<'a>> {
         match self {
             Self::Stored { relation, .. } => Some(relation),
             Self::Repeated(repetition) => repetition.labelled.get(),
@@ -248,7 +249,7 @@ impl<'a> Link<'a> {
 
     pub(crate) fn contains(&self, subject: Id, object: Id, graph: &Graph<'a>) -> bool {
         if let Some(relation) = self.relation() {
-            return relation.contains(0, subject, object);
+            return relation.contains(subject, object);
         }
         let mut list = vec![object];
         self.intersect(0, subject, &mut list, graph);
@@ -264,15 +265,6 @@ impl<'a> Link<'a> {
             Self::Repeated(repetition) => repetition.step.has_row(from, key, graph),
             Self::OrSame(_) => true,
             Self::WithinGraph(_) => graph.is_node(key),
-        }
-    }
-
-    /// Weights to sum over the rows of this link.
-    pub(crate) fn weights(&self, by_id: Vec<u64>) -> Weights {
-        match self {
-            Self::Stored { relation, .. } => Weights::new(by_id, relation.tables()),
-            Self::OrSame(inner) | Self::WithinGraph(inner) => inner.weights(by_id),
-            _ => Weights::new(by_id, 1),
         }
     }
 

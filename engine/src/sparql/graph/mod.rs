@@ -11,15 +11,16 @@ mod typing;
 
 use std::sync::{Arc, OnceLock};
 
-use foldlog_schemes::{Accumulator, Domain, Indexes, Lazy, Member, Relation, Table, Workers};
+use foldlog_schemes::{Accumulator, Domain, Lazy, Member, Table, Workers};
 
+use self::cache::Built;
 pub(crate) use self::cache::QueryCache;
-use self::cache::{Built, Indexed};
 pub(super) use self::link::Link;
 pub(super) use self::named::NamedGraph;
 use super::algebra::Dataset;
 use super::watch::Watch;
 use crate::Term;
+use crate::database::Pairs;
 use crate::plan::{Plan, Role};
 use crate::program::{Catalog, Name, PredicateId};
 use crate::syntax::Prefixes;
@@ -44,14 +45,7 @@ pub(crate) struct Snapshot<'a> {
     pub(crate) count: &'a (dyn Fn(PredicateId) -> u64 + Sync),
 }
 
-impl<'a> Snapshot<'a> {
-    /// What readers have built for `table`, which must have facts.
-    pub(crate) fn indexes(&self, table: usize) -> &'a Indexes {
-        self.cache.built(self.tables.len()).indexes(table)
-    }
-}
-
-type HeldClosure = OnceLock<Arc<Lazy<Indexed>>>;
+type HeldClosure = OnceLock<Arc<Lazy<Table>>>;
 
 /// Keeps the closures of one `+` or `*` alive during a run, even if the cache drops them.
 #[derive(Default)]
@@ -103,7 +97,7 @@ impl<'a> Graph<'a> {
         watch: &'a Watch,
         held: &'a [HeldClosures],
     ) -> Self {
-        let built = snapshot.cache.built(snapshot.tables.len());
+        let built = snapshot.cache.built();
         let whole = Self {
             snapshot,
             watch,
@@ -166,16 +160,26 @@ impl<'a> Graph<'a> {
         })
     }
 
-    fn relation(&self, members: &[Member]) -> Relation<'a> {
-        let tables = members.iter().map(|member| match member.table {
-            TYPES => (&self.types().table, &self.types().indexes, member.inverted),
-            table => (&self.snapshot.tables[table], self.built.indexes(table), member.inverted),
-        });
-        Relation::new(tables, self.snapshot.workers)
+    fn relation(&self, members: &[Member]) -> Pairs<'a> {
+        self.tables(2, members)
     }
 
-    pub(super) fn class(&self, class: Id) -> Relation<'a> {
-        self.relation(&self.members(Name::Class(class)))
+    fn tables(&self, arity: usize, members: &[Member]) -> Pairs<'a> {
+        let mut members = members.to_vec();
+        members.sort_unstable();
+        members.dedup();
+        let table = |member: &Member| {
+            if member.table == TYPES { self.types() } else { &self.snapshot.tables[member.table] }
+        };
+        Pairs::new(
+            arity,
+            members.iter().map(|member| (table(member), member.inverted)),
+            self.snapshot.workers,
+        )
+    }
+
+    pub(super) fn class(&self, class: Id) -> Pairs<'a> {
+        self.tables(1, &self.members(Name::Class(class)))
     }
 
     pub(super) fn property(&self, property: Id) -> Link<'a> {

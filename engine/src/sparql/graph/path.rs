@@ -3,7 +3,6 @@
 use foldhash::HashMap;
 use foldlog_schemes::{Domain, Lazy, Member, Table};
 
-use super::cache::Indexed;
 use super::repetition::Repetition;
 use super::{Graph, HeldClosure, Link, Scope, Snapshot};
 use crate::plan::Work;
@@ -65,7 +64,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The place for the closure of a step of `pairs`. A small named graph has none, as there may be many.
-    fn held_closure(&self, number: usize, members: &[Member], pairs: u64) -> Option<&'a Lazy<Indexed>> {
+    fn held_closure(&self, number: usize, members: &[Member], pairs: u64) -> Option<&'a Lazy<Table>> {
         let held = &self.held[number];
         let place = match self.scope {
             Scope::Named(_) if !self.snapshot.workers.cutoffs().is_large(pairs.saturating_mul(pairs)) => {

@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use foldlog_schemes::{Accumulator, Lazy, Relation};
+use foldlog_schemes::{Accumulator, Lazy, Table};
 
-use super::cache::Indexed;
 use super::{Graph, Link};
+use crate::database::Pairs;
 use crate::terms::Id;
 
 /// Labelling an edge costs about as much as reaching this many nodes in a search.
@@ -15,17 +15,17 @@ const CLOSING_COST: u64 = 16;
 pub(crate) struct Repetition<'a> {
     pub(super) step: Link<'a>,
     /// None unless the step is a union of tables.
-    pub(super) closure: Option<&'a Lazy<Indexed>>,
-    pub(super) labelled: OnceLock<Relation<'a>>,
+    pub(super) closure: Option<&'a Lazy<Table>>,
+    pub(super) labelled: OnceLock<Pairs<'a>>,
 }
 
 impl<'a> Repetition<'a> {
-    pub(super) fn new(step: Link<'a>, closure: Option<&'a Lazy<Indexed>>) -> Self {
+    pub(super) fn new(step: Link<'a>, closure: Option<&'a Lazy<Table>>) -> Self {
         Self { step, closure, labelled: OnceLock::new() }
     }
 
     pub(super) fn price(&self) -> Option<u64> {
-        self.closure.and(self.step.relation()).map(|step| step.edge_count() * CLOSING_COST)
+        self.closure.and(self.step.relation()).map(|step| step.view.edge_count() * CLOSING_COST)
     }
 
     /// Labels the closure if that pays, with the `expected` work of searches to come.
@@ -34,9 +34,8 @@ impl<'a> Repetition<'a> {
             && (closure.get().is_some() || self.price().is_some_and(|price| closure.is_due(expected, price)))
         {
             let workers = graph.snapshot.workers;
-            let Indexed { table, indexes } =
-                closure.force(workers, |cutoffs| Indexed::new(step.close(cutoffs)));
-            self.labelled.get_or_init(|| Relation::new([(table, indexes, false)], workers));
+            let table = closure.force(workers, |cutoffs| step.view.close(cutoffs));
+            self.labelled.get_or_init(|| Pairs::new(2, [(table, false)], workers));
         }
     }
 

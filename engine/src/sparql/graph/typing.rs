@@ -5,10 +5,10 @@
 
 use std::sync::OnceLock;
 
-use foldlog_schemes::{Accumulator, Batch, IdSet, Member, Plain, Relation, Table};
+use foldlog_schemes::{Accumulator, Batch, IdSet, Member, Plain, Table};
 
-use super::cache::Indexed;
 use super::{Graph, Link, TYPES};
+use crate::database::Pairs;
 use crate::program::Name;
 use crate::terms::Id;
 
@@ -19,10 +19,10 @@ const LEAST_PRICE: u64 = 1 << 10;
 
 pub(crate) struct Typing<'a> {
     /// Those that have members, in ascending order.
-    classes: Vec<(Id, Relation<'a>)>,
+    classes: Vec<(Id, Pairs<'a>)>,
     /// At least the number of pairs.
     pub(super) size: u64,
-    pub(super) copied: OnceLock<Relation<'a>>,
+    pub(super) copied: OnceLock<Pairs<'a>>,
 }
 
 impl<'a> Typing<'a> {
@@ -35,7 +35,7 @@ impl<'a> Typing<'a> {
         (reads * self.classes.len() as f64).min(self.size as f64)
     }
 
-    pub(super) fn copy(&self, graph: &Graph<'a>) -> &Relation<'a> {
+    pub(super) fn copy(&self, graph: &Graph<'a>) -> &Pairs<'a> {
         self.copied.get().unwrap_or_else(|| {
             let copy = graph.relation(&[Member::new(TYPES, true)]);
             self.copied.get_or_init(|| copy)
@@ -77,7 +77,7 @@ impl<'a> Typing<'a> {
 }
 
 impl<'a> Graph<'a> {
-    fn classes(&self) -> impl Iterator<Item = (Id, Relation<'a>)> {
+    fn classes(&self) -> impl Iterator<Item = (Id, Pairs<'a>)> {
         self.snapshot.catalog.iter().filter_map(|(_, entry)| match entry.name {
             Name::Class(class) => Some((class, self.class(class))),
             _ => None,
@@ -97,7 +97,7 @@ impl<'a> Graph<'a> {
         Link::Typing(Box::new(Typing { classes, size, copied: OnceLock::new() }))
     }
 
-    pub(super) fn types(&self) -> &'a Indexed {
+    pub(super) fn types(&self) -> &'a Table {
         self.built.types.force(self.snapshot.workers, |cutoffs| {
             let (mut batch, mut members) = (Batch::new(2), Vec::new());
             for (class, relation) in self.classes() {
@@ -109,7 +109,7 @@ impl<'a> Graph<'a> {
             table.schedule(batch);
             table.derive(cutoffs);
             table.merge(cutoffs);
-            Indexed::new(table)
+            table
         })
     }
 }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use foldlog_schemes::{Relation, Weights};
+use foldlog_schemes::Weights;
 
+use crate::database::Pairs;
 use crate::sparql::algebra::{Argument, Path, Slot, Slots, Triple, Verb};
 use crate::sparql::context::Context;
 use crate::sparql::graph::{Graph, Link};
@@ -57,7 +58,7 @@ impl<'a> Via<'a> {
 #[derive(Clone)]
 pub(super) enum Atom<'a> {
     Member {
-        class: Arc<Relation<'a>>,
+        class: Arc<Pairs<'a>>,
         member: End,
     },
     /// One of the ascending `ids`. While a plan is only being weighed up, there is just their number.

@@ -145,7 +145,7 @@ impl<'a> Chooser<'_, 'a> {
         let (link, share) = typical(via, self.graph);
         let per_read = match (weights, link.relation()) {
             (None, _) => 1.0,
-            (_, Some(relation)) if !relation.has_closure() => link.mean_row(*from),
+            (_, Some(relation)) if !relation.view.has_closure() => link.mean_row(*from),
             _ => link.mean_row(*from).min(GUESSED_RUNS),
         };
         link.lookup_cost(*from, (reads * share).ceil()) + reads * per_read

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use foldlog_schemes::Weights;
 
 use super::Plan;
 use super::atom::{Atom, End, Via};
@@ -200,8 +201,8 @@ impl<'a> Problem<'a> {
 }
 
 impl<'a> Leaf<'a> {
-    fn degree(&self, by_id: Vec<u64>) -> Atom<'a> {
-        let (via, weights) = (Via::Fixed(Arc::clone(&self.link)), Some(Arc::new(self.link.weights(by_id))));
+    fn degree(&self, weights: Weights) -> Atom<'a> {
+        let (via, weights) = (Via::Fixed(Arc::clone(&self.link)), Some(Arc::new(weights)));
         Atom::Degree { via, from: self.from, key: End::Slot(self.stem), weights }
     }
 
@@ -210,7 +211,7 @@ impl<'a> Leaf<'a> {
         let (graph, link, back) = (&context.graph, &self.link, 1 - self.from);
         let (own, mut rest) = (order::choose(&self.own, graph), self.rest.clone());
         let (stand_in, crossing) = if rest.counts {
-            (self.degree(Vec::new()), link.distinct(back, graph))
+            (self.degree(Weights::new(&[], Vec::new())), link.distinct(back, graph))
         } else {
             let size = (own.rows * link.mean_row(back)).min(link.distinct(self.from, graph));
             (
@@ -225,16 +226,12 @@ impl<'a> Leaf<'a> {
     fn fold(self, context: &Context<'a>) -> Flow<Problem<'a>> {
         let (mut by_id, mut ids) = (Vec::new(), Vec::new());
         Plan::new(self.own.clone(), context)?.run(vec![0; self.slot + 1], context, &mut |row, count| {
-            if self.rest.counts {
-                by_id.resize(by_id.len().max(row[0] as usize + 1), 0);
-                by_id[row[0] as usize] = count;
-            } else {
-                ids.push(row[0]);
-            }
+            by_id.push(count);
+            ids.push(row[0]);
             Ok(())
         })?;
         let atom = if self.rest.counts {
-            self.degree(by_id)
+            self.degree(Weights::new(&ids, by_id))
         } else {
             Atom::choice(self.stem, self.link.image(1 - self.from, &ids, &context.graph))
         };

@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use foldlog_schemes::Relation;
-
 use super::atom::{Atom, End, Via};
+use crate::database::Pairs;
 use crate::sparql::algebra::{Slot, Slots};
 use crate::sparql::graph::{Graph, Link};
 use crate::terms::Id;
 
 pub(super) enum Source<'a> {
-    Members(Arc<Relation<'a>>),
+    Members(Arc<Pairs<'a>>),
     Choice(Arc<Vec<Id>>),
     Row {
         via: Via<'a>,

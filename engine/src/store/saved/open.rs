@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use foldlog_schemes::{Damage, ImageReader};
+use foldlog_schemes::{Damage, ImageReader, Scheme, Table};
 
 use super::{name_of, roles};
 use crate::fixpoint::Evaluator;
@@ -27,6 +27,12 @@ impl Store {
             (Vec::from_iter(manifest.terms.iter().map(|terms| terms.count)), self.options.cutoffs);
         let read = |block: usize| reader.bytes(manifest.terms[block].block);
         self.dictionary = self.pool.install(|| Dictionary::restore(&counts, read, cutoffs))?;
+        if manifest.inline_integers {
+            self.dictionary.open_window();
+            if !self.dictionary.window().is_open() {
+                return Err(Damage::new("its integers are both inline and stored"));
+            }
+        }
         self.restore_names(manifest)?;
 
         let has_same_planner =
@@ -100,12 +106,12 @@ impl Store {
         manifest: &Manifest,
         with_derived: bool,
     ) -> Result<(), Damage> {
-        let mut images: Vec<Option<&Image>> = vec![None; self.evaluator.tables.len()];
+        let mut images: Vec<Option<(&Image, Option<usize>)>> = vec![None; self.evaluator.tables.len()];
         if with_derived {
             images
                 .iter_mut()
                 .zip(&manifest.derived.tables)
-                .for_each(|(image, table)| *image = Some(&table.image));
+                .for_each(|(image, table)| *image = Some((&table.image, table.set_column)));
         }
         for given in &manifest.given {
             let table = self
@@ -114,15 +120,27 @@ impl Store {
                 .find(name_of(given.name))
                 .and_then(|id| self.evaluator.registry.find(Role::Given(id)));
             images[table.ok_or_else(|| Damage::new("it has facts of an unknown predicate"))?] =
-                Some(&given.image);
+                Some((&given.image, given.set_column));
         }
         let (terms, cutoffs) = (self.dictionary.len() as Id, self.options.cutoffs);
         let tables =
             self.evaluator.tables.iter_mut().zip(images).filter_map(|(table, image)| Some((table, image?)));
         let tables: Vec<_> = tables.collect();
         let outcomes = self.pool.install(|| {
-            cutoffs.map(u64::MAX, tables, |(table, image)| {
-                table.restore(&mut ImageReader::new(&reader.image(image), terms, cutoffs))
+            cutoffs.map(u64::MAX, tables, |(table, (image, set_column))| {
+                match (&mut *table, set_column) {
+                    (_, None) => {}
+                    (Table::Plain(plain), Some(column))
+                        if plain.set_column().is_some_and(|last| column < last) =>
+                    {
+                        plain.start_with_set_column(column)
+                    }
+                    _ => return Err(Damage::new("a table has a strange layout")),
+                }
+                table.restore(
+                    &mut ImageReader::new(&reader.image(image), terms, cutoffs)
+                        .with_inline_ids(manifest.inline_integers),
+                )
             })
         });
         outcomes.into_iter().collect()

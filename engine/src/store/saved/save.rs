@@ -37,8 +37,14 @@ impl Store {
         let (mut given, mut tables) = (Vec::new(), Vec::new());
         for (&role, table) in self.evaluator.registry.roles().iter().zip(&self.evaluator.tables) {
             let (mut image, predicate) = (writer.table(table), role.predicate());
+            let mut set_column =
+                table.set_column().filter(|&column| column + 1 < self.program.catalog[predicate].width());
             if let (Role::Given(_), Some(name)) = (role, saved_name(self.program.catalog[predicate].name)) {
-                given.push(GivenTable { name, image: std::mem::take(&mut image) });
+                given.push(GivenTable {
+                    name,
+                    image: std::mem::take(&mut image),
+                    set_column: set_column.take(),
+                });
             }
             let (role, _) = roles(predicate).find(|entry| entry.1 == role).expect("every role has a name");
             let is_inherited = self.evaluator.is_inherited[tables.len()];
@@ -47,6 +53,7 @@ impl Store {
                 predicate: predicate.index(),
                 is_inherited,
                 image,
+                set_column,
             });
         }
         let prefixes = self.prefixes.chosen().map(|(name, iri, file)| Prefix {
@@ -59,6 +66,7 @@ impl Store {
         table_files.sort();
         Manifest {
             terms,
+            inline_integers: self.dictionary.window().is_open(),
             prefixes: prefixes.collect(),
             files: self.files,
             blank_files: self.blank_files.clone(),

@@ -5,13 +5,14 @@ mod doubts;
 mod head;
 mod layout;
 mod numbers;
+mod plain;
 mod sample;
 mod scanner;
 mod separator;
 
 pub(super) use self::cut::cut;
 pub(super) use self::head::TableHead;
-use foldlog_terms::TermBatch;
+use foldlog_terms::{TermBatch, Window};
 
 use self::numbers::Notation;
 use self::scanner::{Field, Scanner};
@@ -42,17 +43,19 @@ impl Shape {
     }
 }
 
-/// The cells of the rows in `text`, as positions in `terms`.
+/// The cells of the rows in `text`, as positions in `terms`. An integer in `window` may stand as its id instead,
+/// which is beyond any position.
 pub(super) fn parse(
     text: &str,
     shape: Shape,
     source: &Source<'_>,
     terms: &mut TermBatch,
+    window: Window,
 ) -> Result<Vec<u32>, Fault> {
     if shape.notation != Notation::Plain || (shape.line_end != LineEnd::Lf && text.contains('"')) {
-        parse_rows::<true>(text, shape, source, terms)
+        parse_rows::<true>(text, shape, source, terms, window)
     } else {
-        parse_rows::<false>(text, shape, source, terms)
+        parse_rows::<false>(text, shape, source, terms, window)
     }
 }
 
@@ -61,11 +64,18 @@ fn parse_rows<const RESPELLS: bool>(
     shape: Shape,
     source: &Source<'_>,
     terms: &mut TermBatch,
+    window: Window,
 ) -> Result<Vec<u32>, Fault> {
     let mut scanner = Scanner::new(text.as_bytes(), shape.separator, 0);
     let (mut fields, mut positions) = (Vec::new(), Vec::with_capacity(text.len() / 4));
     let [mut unquoted, mut respelled, mut decoded, mut label] = [const { String::new() }; 4];
     while !scanner.has_ended() {
+        if !RESPELLS && shape.separator != b' ' {
+            scanner.offset = plain::parse_rows(text, scanner.offset, shape, window, terms, &mut positions);
+            if scanner.has_ended() {
+                break;
+            }
+        }
         scanner.next_row(&mut fields)?;
         if fields.iter().all(Field::is_empty) {
             continue;

@@ -30,6 +30,7 @@ const OPTIONS: ReadOptions = ReadOptions {
     first_file_number: 0,
     earlier_files: Vec::new(),
     is_metered: false,
+    wants_window: |_| false,
 };
 
 /// Triples in sorted order, and then rows in file order.

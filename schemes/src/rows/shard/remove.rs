@@ -1,13 +1,13 @@
-use super::{Shard, Slots, is_same_key};
+use super::Shard;
 use crate::Id;
-use crate::rows::sharding::{Sharding, hash_key};
+use crate::rows::sharding::Sharding;
 use crate::rows::slot;
 use crate::set::{IdSet, Row};
 
 impl Shard {
     /// Takes `removed` out of the row at `key`, and returns what the row lost.
     pub(in crate::rows) fn remove(&mut self, sharding: Sharding, key: &[Id], removed: &IdSet) -> IdSet {
-        let Some(slot) = self.slots.get(sharding, key).copied() else { return IdSet::default() };
+        let Some(slot) = self.slots.get(sharding.local(key)).copied() else { return IdSet::default() };
         let lost = slot::row(&slot, &self.sets).intersection(removed.as_row());
         if lost.is_empty() {
             return lost;
@@ -18,12 +18,12 @@ impl Shard {
         rest.remove(lost.as_row());
         match rest.as_row() {
             Row::Sorted([]) => {
-                self.slots.remove(sharding, key);
+                self.slots.remove(sharding.local(key));
                 self.keys -= 1;
                 self.vacated += 1;
             }
             Row::Sorted(&[only]) => {
-                *self.slots.entry(sharding, key) = only;
+                *self.slots.entry(sharding.local(key)) = only;
                 self.vacated += 1;
             }
             _ => {
@@ -40,25 +40,5 @@ impl Shard {
     /// Whether enough places were vacated to pay for building the shard afresh.
     pub(in crate::rows) fn is_wasteful(&self) -> bool {
         self.vacated > self.keys / 4
-    }
-}
-
-impl Slots {
-    /// `key` must have a slot.
-    fn remove(&mut self, sharding: Sharding, key: &[Id]) {
-        if key.len() <= 1 {
-            return self.narrow.remove(key.first().map_or(0, |&id| sharding.local(id)));
-        }
-        let stride = key.len() + 1;
-        let key_at = |row: u32| &self.cells[row as usize * stride..][..key.len()];
-        let entry = self.wide.find_entry(hash_key(key), |&row| is_same_key(key, key_at(row)));
-        let (row, _) = entry.expect("the key has a slot").remove();
-        // The last row fills the hole.
-        let last = (self.cells.len() / stride - 1) as u32;
-        if let Some(moved) = self.wide.find_mut(hash_key(key_at(last)), |&other| other == last) {
-            *moved = row;
-        }
-        self.cells.copy_within(last as usize * stride.., row as usize * stride);
-        self.cells.truncate(last as usize * stride);
     }
 }

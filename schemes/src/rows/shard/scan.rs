@@ -7,7 +7,7 @@ use crate::rows::slot::SET_FLAG;
 use crate::{Cutoffs, Id};
 
 impl Rows {
-    /// By shard: the keys whose rows hold `value`. A key must be one id.
+    /// By shard: the keys whose rows hold `value`.
     pub(crate) fn keys_holding(&self, value: Id, cutoffs: Cutoffs) -> Vec<Vec<Id>> {
         cutoffs.map_shards(self.keys, 0..self.shards.len(), |index| {
             let locals = self.shards[index].keys_holding(value).into_iter();
@@ -22,7 +22,7 @@ impl Shard {
         let holds: Vec<bool> = self.sets.iter().map(|set| set.contains(value)).chain([false]).collect();
         let is_hit = |slot: u32| (slot == value) | holds[((slot ^ SET_FLAG) as usize).min(holds.len() - 1)];
         let mut keys = Vec::new();
-        match &self.slots.narrow {
+        match &self.slots {
             _ if value >= SET_FLAG => {}
             IdMap::Dense { first, values, .. } => {
                 for (&slot, key) in values.iter().zip(*first..) {

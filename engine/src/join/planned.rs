@@ -1,0 +1,188 @@
+//! A problem with a plan that is kept up to date.
+
+use std::sync::Arc;
+
+use foldlog_schemes::View;
+use smallvec::SmallVec;
+
+use super::corrections::Corrections;
+use super::execute::{Context, OpenJoin, Output, Run};
+use super::guard::{Guard, TOLERANCE};
+use super::indexes::IndexRequests;
+use super::order::{Preferences, choose_with};
+use super::plan::Plan;
+use super::problem::{Goal, Problem};
+use super::relation::Relations;
+use crate::Result;
+
+/// A plan is made again when a relation has grown or shrunk by this factor.
+const RESIZE_FACTOR: f64 = 4.0;
+/// Among smaller sizes the order does not matter.
+const LEAST_SIZE: u64 = 8;
+/// The most plans that are tried on a sample before one is run.
+const MOST_TRIALS: usize = 4;
+
+pub(crate) struct Join {
+    pub(super) problem: Problem,
+    pub(super) plan: Arc<Plan>,
+    pub(super) corrections: Corrections,
+    /// The runs that an index on lasting facts is taken to serve.
+    pub(super) uses: u64,
+    /// By atom: its size when the plan was made.
+    sizes: SmallVec<[f64; 8]>,
+    /// The size of the Δ, over that for which the plan was made.
+    scale: f64,
+    runs: u64,
+    runs_when_planned: u64,
+    work_since_planning: f64,
+    /// Whether a run has been far off its estimate.
+    is_doubted: bool,
+}
+
+fn sizes(relations: Relations<'_>) -> impl Iterator<Item = f64> {
+    relations.iter().map(|relation| relation.size().max(LEAST_SIZE) as f64)
+}
+
+/// The best plan, after what trials on a sample have shown of the dear ones.
+fn plan(
+    problem: &Problem,
+    relations: Relations<'_>,
+    corrections: &mut Corrections,
+    uses: u64,
+    context: Context<'_>,
+) -> Result<Arc<Plan>> {
+    let mut tried: Vec<Arc<Plan>> = Vec::new();
+    loop {
+        let plan =
+            Arc::new(choose_with(problem, relations, Preferences { corrections, uses, is_generic: false }));
+        let is_dear = plan.work >= f64::from(context.cutoffs.thresholds().least_sampled_work);
+        let has_choices = plan.atoms > 2 && problem.bound.is_empty();
+        if !is_dear
+            || !has_choices
+            || tried.len() == MOST_TRIALS
+            || tried.iter().any(|other| other.is_same_order(&plan))
+        {
+            return Ok(plan);
+        }
+        plan.prepare(relations, 1, context);
+        let join = OpenJoin::new(Arc::clone(&plan), relations, context);
+        let mut trial = Run::new(&join, &[]);
+        trial.sample(context)?;
+        corrections.learn(&plan.stages, &trial.output.counts);
+        tried.push(plan);
+    }
+}
+
+impl Join {
+    /// Plans `problem`. An index on lasting facts is taken to serve `uses` runs.
+    pub(crate) fn new(
+        problem: Problem,
+        relations: Relations<'_>,
+        uses: u64,
+        context: Context<'_>,
+    ) -> Result<Self> {
+        let mut corrections = Corrections::default();
+        let plan = plan(&problem, relations, &mut corrections, uses, context)?;
+        let sizes = sizes(&relations[..plan.all_atoms]).collect();
+        Ok(Self {
+            problem,
+            plan,
+            corrections,
+            uses,
+            sizes,
+            scale: 1.0,
+            runs: 0,
+            runs_when_planned: 0,
+            work_since_planning: 0.0,
+            is_doubted: false,
+        })
+    }
+
+    /// An estimate of the work of the next run, without that of its indexes.
+    pub(crate) fn work(&self) -> u64 {
+        (self.plan.work * self.scale) as u64
+    }
+
+    /// Plans again if the relations have changed enough to pay for that, or the target takes other `set_columns`.
+    ///
+    /// An index is taken to serve as many runs again as have passed, and at least `least_uses`.
+    pub(crate) fn refresh(
+        &mut self,
+        relations: Relations<'_>,
+        set_columns: &[usize],
+        least_uses: u64,
+        context: Context<'_>,
+    ) -> Result<()> {
+        let mut growth = 1.0_f64;
+        let mut is_resized = false;
+        self.scale = 1.0;
+        for ((now, then), relation) in sizes(relations).zip(&self.sizes).zip(relations) {
+            let ratio = now / then;
+            growth = growth.max(ratio);
+            is_resized |= !(1.0 / RESIZE_FACTOR..RESIZE_FACTOR).contains(&ratio);
+            if relation.is_delta() {
+                self.scale = ratio;
+            }
+        }
+        let is_stale = is_resized || self.is_doubted || self.runs > 2 * self.runs_when_planned;
+        let planning_work =
+            f64::from(context.cutoffs.thresholds().least_budget / 16) * (self.sizes.len() as f64).powi(2);
+        let is_due = is_stale && self.work_since_planning + self.plan.cost * growth >= planning_work;
+        if !is_due && self.plan.set_column().is_none_or(|column| set_columns.contains(&column)) {
+            return Ok(());
+        }
+        if let Goal::Facts { set_columns: own, .. } = &mut self.problem.goal {
+            set_columns.clone_into(own);
+        }
+        self.uses = least_uses.max(self.runs + 1);
+        let plan = plan(&self.problem, relations, &mut self.corrections, self.uses, context)?;
+        self.adopt(plan, relations);
+        Ok(())
+    }
+
+    fn adopt(&mut self, plan: Arc<Plan>, relations: Relations<'_>) {
+        self.sizes = sizes(&relations[..plan.all_atoms]).collect();
+        self.plan = plan;
+        self.scale = 1.0;
+        self.runs_when_planned = self.runs;
+        self.work_since_planning = 0.0;
+        self.is_doubted = false;
+    }
+
+    pub(crate) fn request_indexes<'a>(&self, views: &[View<'a>], requests: &mut IndexRequests<'a>) {
+        requests.add(&self.plan, views, self.scale);
+    }
+
+    /// Runs a join of facts or groups. Its indexes should have been [requested](Self::request_indexes).
+    pub(crate) fn derive(&mut self, relations: Relations<'_>, context: Context<'_>) -> Result<Output> {
+        let join = OpenJoin::new(Arc::clone(&self.plan), relations, context);
+        let estimate = self.plan.work * self.scale.max(1.0);
+        let mut guard = Guard {
+            problem: &self.problem,
+            relations,
+            bindings: &[],
+            corrections: &mut self.corrections,
+            uses: self.uses,
+            wanted_rows: usize::MAX,
+            context,
+            spent: 0,
+            better_plan: None,
+        };
+        let output = guard.run(&join, estimate, &mut |run| run.finish(context))?;
+        let Guard { spent, better_plan, .. } = guard;
+        self.runs += 1;
+        self.work_since_planning += (spent as f64).max(self.plan.cost * self.scale);
+        let expected = self.plan.work * self.scale;
+        if let Some(plan) = better_plan {
+            self.adopt(plan, relations);
+        } else if output.abandoned == 0
+            && context.cutoffs.is_large(spent / 4)
+            && spent as f64 > expected * TOLERANCE / 2.0
+        {
+            // The first stage's fan-out is the size of the Δ, which changes from round to round.
+            self.corrections.learn(self.plan.stages.get(1..).unwrap_or_default(), &output.counts);
+            self.is_doubted |= spent as f64 > expected * TOLERANCE;
+        }
+        Ok(output)
+    }
+}
