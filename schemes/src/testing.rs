@@ -1,10 +1,11 @@
 //! Checks every way of reading a relation against a plain set of facts.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 
 use crate::{
     Access, Accumulator, Batch, Cutoffs, Damage, Domain, Id, IdSet, ImageReader, ImageSink, ImageSource,
-    RowView, Table, Union, Values,
+    RowView, StoredRow, Table, Union, Values, View,
 };
 
 pub(crate) type FactSet = BTreeSet<Vec<Id>>;
@@ -138,7 +139,7 @@ pub(crate) fn check_reader(
     for member in union.members().iter().filter(|_| random.bool()) {
         tables[member.table].prepare(domain, &member.translate(&access), reads, cutoffs);
     }
-    let reader = union.reader(tables, domain, &access, reads, cutoffs);
+    let reader = union.view(tables, domain).reader(&access, reads, cutoffs);
     let mut rows = BTreeMap::<Vec<Id>, BTreeSet<Id>>::from([(vec![1; access.key().len()], BTreeSet::new())]);
     for fact in expected {
         rows.entry(access.key().map(|column| fact[column]).collect()).or_default().insert(fact[value]);
@@ -156,28 +157,20 @@ pub(crate) fn check_reader(
         let mut kept = Vec::from_iter(probes.iter().copied());
         reader.subtract(key, &mut kept);
         assert_eq!(kept, Vec::from_iter(&probes - row));
-        assert_eq!(reader.count(key, &mut scratch), row.len() as u64);
+        assert_eq!(reader.total(key, None, &mut scratch), row.len() as u64);
         check_view(&reader.row(key), row, &probes);
         probes.iter().for_each(|&id| scratch.insert(id));
         assert_eq!(reader.take_missing(key, &mut scratch).to_vec(), Vec::from_iter(&probes - row));
     }
-    if union.arity() > 2 && value == union.arity() - 1 {
-        let (cut, mut keys) = (random.usize(..=reader.scan_len()), Vec::new());
-        for positions in [0..cut, cut..reader.scan_len()] {
-            reader.scan(positions, |key| {
-                keys.push(key.to_vec());
-                false
-            });
-        }
-        keys.sort();
-        assert_eq!(keys, Vec::from_iter(rows.keys().filter(|&key| !rows[key].is_empty()).cloned()));
+    if union.arity() > 2 {
+        check_scans(&union.view(tables, domain), value, expected, random, cutoffs);
     }
     if union.arity() == 2 {
         let keys: Vec<Id> = rows.keys().map(|key| key[0]).filter(|_| random.bool()).collect();
         reader.unite_image(&mut [0], 0, &keys, &mut scratch);
         let image: BTreeSet<Id> = keys.iter().flat_map(|&key| rows[&vec![key]].iter().copied()).collect();
         let found = BTreeSet::from_iter(scratch.take().to_vec());
-        union.reader(tables, Domain::All, &access, reads, cutoffs).unite_image(
+        union.view(tables, Domain::All).reader(&access, reads, cutoffs).unite_image(
             &mut [0],
             0,
             &keys,
@@ -186,6 +179,39 @@ pub(crate) fn check_reader(
         let most =
             if domain == Domain::All { image.clone() } else { BTreeSet::from_iter(scratch.take().to_vec()) };
         assert!(found.is_superset(&image) && found.is_subset(&most), "{domain:?} {access:?}");
+    }
+}
+
+/// Lists a wide relation whole, and by a random part of its key.
+fn check_scans(view: &View<'_>, value: usize, expected: &FactSet, random: &mut fastrand::Rng, cutoffs: Cutoffs) {
+    let add = |row: StoredRow<'_>, facts: &mut FactSet| {
+        let mut values = Values::default();
+        values.load(&row.values(), &mut Accumulator::default());
+        for &id in values.list().iter() {
+            let mut fact = row.cells()[..view.arity() - 1].to_vec();
+            fact.insert(value, id);
+            facts.insert(fact);
+        }
+    };
+    let others = (0..view.arity()).filter(|&column| column != value);
+    let reader = view.reader(&Access::new([], value).listing(others.clone()), 1, cutoffs);
+    let cut = random.usize(..=reader.scan_len());
+    let mut scanned = FactSet::new();
+    for positions in [0..cut, cut..reader.scan_len()] {
+        reader.scan(positions, |row| add(row, &mut scanned));
+    }
+    assert_eq!(&scanned, expected);
+
+    let listed = random.choice(Vec::from_iter(others.clone())).unwrap();
+    let access = Access::new(others.filter(|&column| column != listed), value).listing([listed]);
+    let keys: Vec<Id> = expected.iter().flat_map(|fact| access.key().map(|column| fact[column])).collect();
+    let reader = view.reader(&access, 1, cutoffs);
+    let groups = reader.seek_groups(&keys, access.key().len());
+    for (position, fact) in expected.iter().enumerate().step_by(5) {
+        let mut found = FactSet::new();
+        _ = groups.visit(position, |row| ControlFlow::Continue(add(row, &mut found)));
+        let agrees = |other: &&Vec<Id>| access.key().all(|column| other[column] == fact[column]);
+        assert_eq!(found, expected.iter().filter(agrees).cloned().collect(), "{access:?}");
     }
 }
 
@@ -229,7 +255,9 @@ pub(crate) fn check_table(
     check_domains(&union, std::slice::from_ref(table), old, all, random);
     for (domain, expected) in [(Domain::Old, old), (Domain::Delta, &(all - old)), (Domain::All, all)] {
         assert_eq!(table.len(domain), expected.len() as u64, "{domain:?}");
-        check_reader(&union, std::slice::from_mut(table), (domain, expected), random, cutoffs);
+        // A wide table holds I and Δ in the same rows.
+        let is_merged = arity > 2 && domain == Domain::Old && !old.is_empty();
+        check_reader(&union, std::slice::from_mut(table), (domain, if is_merged { all } else { expected }), random, cutoffs);
         let column = random.usize(..arity);
         table.prepare(domain, &Access::new([], column), 1, cutoffs);
         check_column(table, (domain, expected), all, column);

@@ -91,7 +91,7 @@ fn a_tree_is_labelled_from_its_root_whichever_way_it_is_written() {
 #[test]
 fn the_other_direction_is_labelled_only_for_bulk_reads() {
     let upwards: FactSet = (2..500).map(|node| vec![node, node / 2]).collect();
-    let mut closure = closure_of(&upwards, Cutoffs::default());
+    let closure = closure_of(&upwards, Cutoffs::default());
     closure.prepare(Domain::All, &Access::primary(2), 3, Cutoffs::default());
     assert!(closure.labelling(0).is_none());
     closure.prepare(Domain::All, &Access::primary(2), 1000, Cutoffs::default());

@@ -51,12 +51,12 @@ fn removal_keeps_the_rows_and_every_index_exact() {
             all = &all - &removed;
 
             let Table::Plain(plain) = &table else { unreachable!() };
-            let indexes = plain.indexes.iter().filter_map(|index| Some((&index.access, index.old.as_ref()?)));
-            for (access, rows) in indexes.chain([(&plain.primary, &plain.old)]) {
+            let indexes = plain.indexes.iter().filter_map(|index| Some((&index.access, index.half(Domain::Old).get()?)));
+            for (access, rows) in indexes.chain([(&plain.primary, &plain.stored)]) {
                 let columns = access.key().chain([access.value()]);
                 let expected: FactSet =
                     all.iter().map(|fact| columns.clone().map(|at| fact[at]).collect()).collect();
-                let listed = rows.fold(cutoffs, || Batch::new(access.key().len() + 1), Batch::push_row);
+                let listed = rows.fold(cutoffs, || Batch::new(access.key().len() + 1), Batch::push_stored);
                 assert_eq!(facts_of(&listed), expected, "{access:?}");
                 let keys: FactSet = expected.iter().map(|entry| entry[..entry.len() - 1].to_vec()).collect();
                 assert_eq!((rows.keys(), rows.facts()), (keys.len() as u64, expected.len() as u64));

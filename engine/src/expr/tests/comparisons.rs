@@ -30,7 +30,7 @@ fn letter(outcome: Option<bool>) -> char {
 }
 
 fn compare(left: Term<'_>, comparison: Comparison, right: Term<'_>) -> char {
-    let outcome = comparison.evaluate(0, Id::from(left != right), &|id| [left, right][id as usize]);
+    let outcome = comparison.evaluate(left, right, left == right);
     assert_eq!(outcome, comparison.evaluate_on_values(left, right), "a quick path differs: {left} {right}");
     letter(outcome)
 }
