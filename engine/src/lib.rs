@@ -61,7 +61,8 @@ pub use io::write::{AtomicFile, Written};
 pub use plan::{Mode, Scheme};
 pub use proof::{CitedRule, Proof, ProofFormat, ProofStep, StepKind};
 pub use rulesets::Ruleset;
-pub use sparql::{Answered, Cancellation, Query, QueryForm, QueryOptions, ResultFormat};
+pub use database::Cancellation;
+pub use sparql::{Answered,  Query, QueryForm, QueryOptions, ResultFormat};
 pub use store::{
     Changes, Contradiction, Contradictions, Facts, Options, Parallelism, Predicate, PredicateStatistics,
     Progress, Statistics, Store, Update, WriteOptions,

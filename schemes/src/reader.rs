@@ -21,7 +21,8 @@ use crate::{Access, Batch, Cutoffs, Id};
 
 /// Rows that are computed on request.
 pub trait Lookup: Send + Sync {
-    /// At least the length of the row.
+    /// The length of the row, or an estimate of it that is zero only if the row is empty.
+
     fn len_bound(&self, key: &[Id]) -> usize;
 
     /// The length of the row, if that is known without listing it.
@@ -107,6 +108,12 @@ impl<'a> Reader<'a> {
     /// A reader without tables. Its lookups may use the pool as `cutoffs` say, to scan a table or to index it.
     pub fn new(cutoffs: Cutoffs) -> Self {
         Self { narrow: Vec::new(), wide: Vec::new(), merged: None, computed: Vec::new(), cutoffs }
+    }
+
+        /// A reader of one row, with the empty key and the ascending `ids`.
+    pub fn of_sorted(ids: &[Id]) -> Self {
+        let store = Store::Narrow(Rows::of_set(IdSet::from_sorted(ids)));
+        Self { merged: Some(Box::new(Merged { store, key_positions: Columns::new() })), ..Self::default() }
     }
 
     pub(crate) fn cutoffs(&self) -> Cutoffs {

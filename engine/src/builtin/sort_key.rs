@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use oxsdatatypes::{DateTime, Decimal, Double, Time, TimezoneOffset};
 
 use super::number::units;
-use super::{Number, Operand};
+use super::Number;
 use crate::Term;
 use crate::terms::value::{Moment, Value};
 
@@ -41,9 +41,7 @@ impl<'a> SortKey<'a> {
         }
     }
 
-    pub(crate) fn of_operand(operand: Option<Operand<'_>>) -> Self {
-        operand.map_or(Self::Unbound, |operand| SortKey::of(operand.term()).into_owned())
-    }
+
 
     fn of_value(term: Term<'_>, lexical: &str) -> Option<Self> {
         Some(match Value::of(term) {

@@ -3,5 +3,6 @@
 mod limits;
 mod pairs;
 
-pub(crate) use self::limits::Limits;
+pub use self::limits::Cancellation;
+pub(crate) use self::limits::{Activity, Limits};
 pub(crate) use self::pairs::Pairs;

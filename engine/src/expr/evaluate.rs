@@ -8,7 +8,7 @@ use super::extreme::rank;
 use super::outcome::Outcome;
 use super::{Chunk, Environment, Fault};
 use crate::builtin::{self, Number, Operand};
-use crate::ir::{Argument, Arithmetic, Comparison, End, Expression, Function, Variable};
+use crate::ir::{Argument, Arithmetic, Comparison, End, Expression, Function, Impure, Variable};
 use crate::maxima::{MAX_TERM_BYTES, descend};
 use crate::terms::skolem::Label;
 use crate::terms::value::Value;
@@ -29,8 +29,18 @@ enum Bindings<'a> {
         chunk: &'a Chunk,
         row: usize,
         variable: Variable,
-        id: Id,
+                id: Id,
     },
+    Solution(&'a dyn Solution),
+}
+
+/// A row of a query. Its variables may be unbound, and its terms need have no id.
+pub(crate) trait Solution {
+    fn read(&self, argument: Argument) -> Option<Outcome<'_>>;
+
+    fn is_bound(&self, variable: Variable) -> bool;
+
+    fn call(&self, function: Impure, operands: &[Operand<'_>]) -> Option<Operand<'static>>;
 }
 
 pub(crate) struct Match<'a> {
@@ -42,6 +52,10 @@ impl<'a> Match<'a> {
     #[inline]
     pub(crate) fn of_row(bindings: &'a [Id], environment: Environment<'a>) -> Self {
         Self { bindings: Bindings::Row(bindings), environment }
+    }
+
+        pub(crate) fn of_solution(solution: &'a dyn Solution, environment: Environment<'a>) -> Self {
+        Self { bindings: Bindings::Solution(solution), environment }
     }
 
     #[inline]
@@ -63,7 +77,8 @@ impl<'a> Match<'a> {
     #[inline]
     pub(super) fn id(&self, argument: Argument) -> Option<Id> {
         Some(match (self.bindings, argument) {
-            (Bindings::Row(_), Argument::Constant(id)) => id,
+            (Bindings::Solution(_), _) => return None,
+(Bindings::Row(_), Argument::Constant(id)) => id,
             (Bindings::Row(row), Argument::Variable(variable)) => row[variable as usize],
             (Bindings::Extended { variable, id, .. }, _) if argument == Argument::Variable(variable) => id,
             (Bindings::Chunk(chunk, row) | Bindings::Extended { chunk, row, .. }, _) => {
@@ -74,12 +89,15 @@ impl<'a> Match<'a> {
 
     #[inline]
     pub(super) fn read(&self, argument: Argument) -> Result<Outcome<'a>> {
-        defined(self.id(argument)).map(Outcome::Stored)
+        match self.bindings {
+            Bindings::Solution(solution) => defined(solution.read(argument)),
+            _ => defined(self.id(argument)).map(Outcome::Stored),
+        }
     }
 
     /// The effective boolean value.
     #[inline]
-    pub(super) fn truth(&self, expression: &Expression) -> Result<bool> {
+    pub(crate) fn truth(&self, expression: &Expression) -> Result<bool> {
         if let Expression::Compare(comparison, pair) = expression
             && let [Expression::Term(left), Expression::Term(right)] = **pair
             && let Some((left, right)) = self.id(left).zip(self.id(right))
@@ -137,7 +155,7 @@ impl<'a> Match<'a> {
     }
 
     #[inline]
-    pub(super) fn evaluate(&self, expression: &Expression) -> Result<Outcome<'a>> {
+    pub(crate) fn evaluate(&self, expression: &Expression) -> Result<Outcome<'a>> {
         match expression {
             Expression::Term(argument) => self.read(*argument),
             _ => descend(|| self.evaluate_compound(expression)),
@@ -194,8 +212,11 @@ impl<'a> Match<'a> {
             Function::Coalesce => {
                 return defined(outcomes.find(|outcome| !matches!(outcome, Err(Fault::Undefined))))?;
             }
-            // A condition runs only once its variables are bound.
-            Function::Bound => return Ok(boolean(true)),
+            Function::Bound => return Ok(boolean(self.is_bound(&arguments[0]))),
+            Function::Impure(function) => {
+                let Bindings::Solution(solution) = self.bindings else { unreachable!("a join's conditions are pure") };
+                solution.call(*function, &operands()?)
+            }
             Function::SameTerm => {
                 return Ok(boolean(
                     self.evaluate(&arguments[0])?
@@ -236,6 +257,14 @@ impl<'a> Match<'a> {
                 defined(Number::of(decimal).map(Outcome::Number))
             }
             _ => Ok(Outcome::Other(result)),
+        }
+    }
+
+        /// A condition of a join runs only once its variables are bound.
+    fn is_bound(&self, expression: &Expression) -> bool {
+        match (self.bindings, expression) {
+            (Bindings::Solution(solution), &Expression::Term(Argument::Variable(variable))) => solution.is_bound(variable),
+            _ => true,
         }
     }
 

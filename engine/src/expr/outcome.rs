@@ -24,7 +24,7 @@ impl<'a> Outcome<'a> {
 
     /// The value, if it is an integer of 64 bits in its canonical spelling.
     #[inline]
-    pub(super) fn integer(&self, environment: Environment<'_>) -> Option<i64> {
+    pub(crate) fn integer(&self, environment: Environment<'_>) -> Option<i64> {
         match *self {
             Self::Stored(id) => environment.integer(id),
             Self::Number(Number::Integer(integer)) => integer.try_into().ok(),

@@ -49,10 +49,15 @@ impl Expression {
     }
 
     pub(super) fn substitute(&self, replacement: &impl Fn(Variable) -> Argument) -> Self {
-        let one = |part: &Self| part.substitute(replacement);
+        self.map_terms(&|term| term.variable().map_or(term, replacement))
+    }
+
+    /// The expression with other variables and constants.
+    pub(crate) fn map_terms(&self, map: &dyn Fn(Argument) -> Argument) -> Self {
+        let one = |part: &Self| part.map_terms(map);
         let each = |parts: &[Self]| parts.iter().map(one).collect();
         match self {
-            Self::Term(argument) => Self::Term(argument.variable().map_or(*argument, replacement)),
+            Self::Term(argument) => Self::Term(map(*argument)),
             Self::Compare(comparison, pair) => Self::Compare(*comparison, Box::new(pair.each_ref().map(one))),
             Self::Not(inner) => Self::Not(Box::new(one(inner))),
             Self::All(parts) => Self::All(each(parts)),

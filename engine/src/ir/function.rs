@@ -28,6 +28,19 @@ pub(crate) enum Function {
     /// `REGEX` or `REPLACE`.
     Matching(Sparql, Matcher),
     Sparql(Sparql),
+    /// Only a query has these.
+    Impure(Impure),
+}
+
+/// A function whose value does not follow from its arguments.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Impure {
+    /// By its position among the query's tests.
+    Exists(usize),
+    Random,
+    Uuid,
+    UuidString,
+    BlankNode,
 }
 
 type Arity = RangeInclusive<usize>;

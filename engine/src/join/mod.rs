@@ -30,5 +30,5 @@ pub(crate) use self::order::choose_order;
 pub(crate) use self::plan::Action;
 pub(crate) use self::planned::Join;
 pub(crate) use self::problem::{Goal, Problem};
-pub(crate) use self::relation::{Relation, Relations};
-pub(crate) use self::stream::RowSink;
+pub(crate) use self::relation::Relation;
+

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 
 use super::edges::{Edges, Source};
 use super::fact::{ANY, Fact};
-use super::join::Join;
+use super::matches::Matches;
 use super::rules::{Instance, RuleId, Rules};
 use super::shape::{Chain, Guards, Slice, copied};
 use super::tables::{Facts, Tables};
@@ -237,7 +237,7 @@ impl<'c, 'a> Closures<'c, 'a> {
         let Some((ends, bindings)) = slice.unify(rule) else { return Ok(false) };
         let instances = |guards: &Guards| -> Result<_> {
             let parts = guards.parts.iter().map(|&at| &rule.parts[at]);
-            let (matches, _) = Join::new(self.tables).some(parts, &bindings, MOST_GUARD_MATCHES)?;
+            let (matches, _) = Matches::new(self.tables).some(parts, &bindings, MOST_GUARD_MATCHES)?;
             Ok(matches.into_iter().map(move |bindings| Instance { rule: id, bindings }))
         };
         if let Some((atom, guards)) = copied(rule, ends) {

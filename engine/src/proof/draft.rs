@@ -77,7 +77,7 @@ impl<'a> Draft<'a> {
         for entry in &self.entries {
             for &id in entry.table.iter().chain(&entry.terms).chain(&entry.bindings).filter(|&&id| id != ANY)
             {
-                terms.entry(id).or_insert_with(|| own(self.speller.store.dictionary.term(id)));
+                terms.entry(id).or_insert_with(|| self.speller.environment.with_term(id, own));
             }
         }
         Proof { entries: self.entries, rules: self.rules, terms, search_time }

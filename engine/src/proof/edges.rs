@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::fact::ANY;
-use super::join::Join;
+use super::matches::Matches;
 use super::meter::{Flow, Stop, is_finished};
 use super::rules::{Instance, Rules};
 use super::shape::{Slice, pair};
@@ -27,7 +27,7 @@ pub(super) struct Edges<'e, 'a> {
     pub(super) tables: &'e Tables<'a>,
 }
 
-impl Edges<'_, '_> {
+impl<'a> Edges<'_, 'a> {
     pub(super) fn contains(self, ends: [Id; 2]) -> Result<bool> {
         let flow =
             self.sources.iter().try_for_each(|source| self.each(source, ends, &mut |_| Err(Stop::Enough)));
@@ -60,16 +60,16 @@ impl Edges<'_, '_> {
         self.sources.iter().map(surcharge).sum()
     }
 
-    fn each(self, source: &Source<'_>, ends: [Id; 2], visit: &mut dyn FnMut(&[Id]) -> Flow) -> Flow {
+    fn each(self, source: &Source<'a>, ends: [Id; 2], visit: &mut dyn FnMut(&[Id]) -> Flow) -> Flow {
         let (slice, instance) = match source {
             Source::Table(slice, facts) => {
-                return facts.each(&slice.fact(ends).terms, &self.tables.meter, visit);
+                return self.tables.each(facts, &slice.fact(ends).terms, visit);
             }
             Source::Rule(slice, instance) => (slice, instance),
         };
         let Some(bindings) = instance.bindings_for(&slice.fact(ends), self.rules) else { return Ok(()) };
         let rule = &self.rules[instance.rule];
-        let is_all = Join::new(self.tables).each(&rule.parts, &bindings, |found| {
+        let is_all = Matches::new(self.tables).each(&rule.parts, &bindings, |found| {
             let head = rule.conclusion(found);
             if rule.premises(found).any(|premise| premise == head) { Ok(()) } else { visit(&head.terms) }
         })?;

@@ -10,7 +10,7 @@ use super::effort::Effort;
 use super::fact::{Fact, Terms};
 use super::graph::{Graph, NodeId};
 use super::group::Group;
-use super::join::Join;
+use super::matches::Matches;
 use super::matcher::Matcher;
 use super::path::{Over, Path};
 use super::rules::{Instance, RuleId};
@@ -148,7 +148,7 @@ impl<'c, 'a> Expander<'c, 'a> {
 
     /// Derives ever longer starts of `path`, and says whether that came to its whole. One edge is no path.
     fn add_path(&mut self, closure: &Closure<'a>, path: &Path) -> Result<bool> {
-        let (rules, join) = (self.closures.rules, Join::new(self.closures.tables));
+        let (rules, join) = (self.closures.rules, Matches::new(self.closures.tables));
         'steps: for step in path.terms[1..].windows(2) {
             let fact = closure.slice.fact(pair(path.anchor, path.terms[0], step[1]));
             for link in &closure.links {

@@ -3,8 +3,8 @@
 use super::closures::Closures;
 use super::draft::Draft;
 use super::fact::{ANY, Fact, Terms};
-use super::join::Join;
-use super::near::shortlist;
+use super::matches::Matches;
+
 use super::rules::{Part, Rule, Rules, Test};
 use super::steps::{Entry, StepKind};
 use crate::Result;
@@ -15,8 +15,8 @@ use crate::terms::Id;
 
 /// Returns false if some rule does derive `fact`, so that the tables do not follow from the rules.
 pub(super) fn explain(fact: &Fact, closures: &Closures<'_, '_>, draft: &mut Draft<'_>) -> Result<bool> {
-    let (rules, join) = (closures.rules, Join::new(closures.tables));
-    let near = |wanted: &Fact, has_twin| shortlist(closures, wanted, has_twin);
+    let (rules, join) = (closures.rules, Matches::new(closures.tables));
+    
     draft.push(draft.stating(StepKind::Missing, fact));
     let mut candidates: Vec<_> = rules.deriving(fact.name).collect();
     candidates.sort_unstable();
@@ -25,9 +25,9 @@ pub(super) fn explain(fact: &Fact, closures: &Closures<'_, '_>, draft: &mut Draf
         let (order, mut furthest, mut held) = (reading_order(rule, &start, rules), start.clone(), 0);
         loop {
             let Some(parts) = order.get(..=held) else { return Ok(false) };
-            let first = |join: Join<'_, '_>| join.first(parts.iter().copied(), &start);
+            let first = |join: Matches<'_, '_>| join.first(parts.iter().copied(), &start);
             let Some(found) =
-                first(join.reading(&near))?.map_or_else(|| first(join), |found| Ok(Some(found)))?
+                first(join.reading(closures))?.map_or_else(|| first(join), |found| Ok(Some(found)))?
             else {
                 break;
             };
@@ -56,7 +56,7 @@ pub(super) fn explain(fact: &Fact, closures: &Closures<'_, '_>, draft: &mut Draf
 fn instead<'p, 'a>(
     part: &'p Part<'a>,
     bindings: &[Id],
-    join: Join<'_, '_>,
+    join: Matches<'_, '_>,
     rules: &Rules<'_>,
 ) -> Result<Option<(&'p [Part<'a>], Terms)>> {
     let mut bindings = Terms::from_slice(bindings);

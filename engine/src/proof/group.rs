@@ -1,10 +1,10 @@
 //! The matches behind one row of an aggregate.
 
 use super::closures::Closures;
-use super::fact::{Fact, Terms, bind, value};
-use super::join::Join;
+use super::fact::{Terms, bind, value};
+use super::matches::Matches;
 use super::meter::Stop;
-use super::near::shortlist;
+
 use super::rules::Rule;
 use crate::Result;
 use crate::ir::AggregateFunction;
@@ -22,7 +22,7 @@ pub(super) struct Group {
 impl Group {
     /// `rule` stands for the aggregate, and `bindings` have the values of the row.
     pub(super) fn of(rule: &Rule<'_>, bindings: &[Id], closures: &Closures<'_, '_>) -> Result<Self> {
-        let (join, mut shown) = (Join::new(closures.tables), Vec::<Terms>::new());
+        let (join, mut shown) = (Matches::new(closures.tables), Vec::<Terms>::new());
         let mut show = |found: &[Id]| {
             if shown.len() < MATCHES_SHOWN && !shown.iter().any(|other| other[..] == *found) {
                 shown.push(found.into());
@@ -39,18 +39,18 @@ impl Group {
             }
         }
         // Then the edges of a closure, which have the shortest proofs.
-        let near = |wanted: &Fact, has_twin| shortlist(closures, wanted, has_twin);
-        join.reading(&near)
+        
+        join.reading(closures)
             .some(&rule.parts, bindings, MATCHES_SHOWN)?
             .0
             .iter()
             .for_each(|found| show(found));
-        let mut count = 0;
+        let mut counted = foldhash::HashSet::<Terms>::default();
         let is_all = join.each(&rule.parts, bindings, |found| {
             show(found);
-            count += 1;
-            if count <= MATCHES_COUNTED { Ok(()) } else { Err(Stop::Enough) }
+            counted.insert(found.into());
+if counted.len() <= MATCHES_COUNTED { Ok(()) } else { Err(Stop::Enough) }
         })?;
-        Ok(Self { shown, count: is_all.then_some(count as u32) })
+        Ok(Self { shown, count: is_all.then_some(counted.len() as u32) })
     }
 }

@@ -7,8 +7,8 @@ use foldhash::HashMap;
 use super::closures::Closures;
 use super::effort::Effort;
 use super::fact::{Fact, Terms};
-use super::join::{Join, Sample};
-use super::near::shortlist;
+use super::matches::{Matches, Sample};
+
 use super::rules::{Instance, Rule, RuleId, Test};
 use crate::Result;
 use crate::ir::Condition;
@@ -35,7 +35,7 @@ impl<'c, 'a> Matcher<'c, 'a> {
 
     /// Up to `most` matches of `instance`, whose head is `fact`, and whether there are surely no others.
     ///
-    /// With `is_near`, it keeps to the facts of a [`shortlist`].
+    /// With `is_near`, it keeps to the facts of a [shortlist](super::near).
     pub(super) fn matches(
         &mut self,
         fact: &Fact,
@@ -51,10 +51,10 @@ impl<'c, 'a> Matcher<'c, 'a> {
             let all = by_head.get(fact).map_or(&[][..], Vec::as_slice);
             return Ok((all.iter().take(most).cloned().collect(), all.len() <= most));
         }
-        let (join, meter) = (Join::new(closures.tables), &closures.tables.meter);
-        let (start, near) = (meter.work(), |wanted: &Fact, has_twin| shortlist(closures, wanted, has_twin));
+        let (join, meter) = (Matches::new(closures.tables), &closures.tables.meter);
+        let start = meter.work();
         let sample = Sample { most_alike: most.isqrt(), is_partial: Cell::new(false) };
-        let reader = if is_near { join.reading(&near) } else { join };
+        let reader = if is_near { join.reading(closures) } else { join };
         let (matches, is_all) = reader.sampling(&sample).some(&rule.parts, &instance.bindings, most)?;
         if let Some(forward) = forward {
             forward.work_backwards += meter.work() - start;
@@ -68,7 +68,7 @@ impl<'c, 'a> Matcher<'c, 'a> {
 }
 
 /// All matches of `rule`, unless `join` gives up.
-fn by_head(rule: &Rule<'_>, join: Join<'_, '_>) -> Result<Option<HashMap<Fact, Vec<Terms>>>> {
+fn by_head(rule: &Rule<'_>, join: Matches<'_, '_>) -> Result<Option<HashMap<Fact, Vec<Terms>>>> {
     let mut matches = HashMap::<Fact, Vec<Terms>>::default();
     let is_all = join.each(&rule.parts, &rule.unbound(), |found| {
         matches.entry(rule.conclusion(found)).or_default().push(found.into());

@@ -33,14 +33,14 @@ pub(super) fn is_finished(flow: Flow) -> Result<bool> {
 /// A unit of work is about one lookup in a table. The search goes by work and never by the clock, so a busy
 /// machine finds the same proof as an idle one.
 pub(super) struct Meter<'a> {
-    budget: &'a Limits,
+    pub(super) limits: &'a Limits,
     work: Cell<u64>,
     next_check: Cell<u64>,
 }
 
 impl<'a> Meter<'a> {
-    pub(super) fn new(budget: &'a Limits) -> Self {
-        Self { budget, work: Cell::new(0), next_check: Cell::new(0) }
+    pub(super) fn new(limits: &'a Limits) -> Self {
+        Self { limits, work: Cell::new(0), next_check: Cell::new(0) }
     }
 
     pub(super) fn work(&self) -> u64 {
@@ -54,7 +54,6 @@ impl<'a> Meter<'a> {
             return Ok(());
         }
         self.next_check.set(self.work() + WORK_BETWEEN_CHECKS);
-        let in_search = |error: Error| format!("{} while it searched for a proof", error.message());
-        self.budget.check().map_err(|error| Error::new(error.kind(), in_search(error)))
-    }
+        self.limits.check()
+}
 }

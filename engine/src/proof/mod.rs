@@ -5,7 +5,7 @@
 //!
 //! | Job | Modules |
 //! |---|---|
-//! | Match the rules as written against the tables | [`rules`], [`tables`], [`join`] |
+//! | Match the rules as written against the tables | [`rules`], [`tables`], [`matches`], [`question`] |
 //! | See closures in the rules, and find paths over their edges | [`shape`], [`closures`], [`edges`], [`path`] |
 //! | List derivations, and choose among them | [`near`], [`matcher`], [`group`], [`expand`], [`graph`], [`search`], [`effort`] |
 //! | Turn the outcome into steps | [`assemble`], [`failure`], [`draft`], [`spelling`] |
@@ -21,11 +21,13 @@ mod fact;
 mod failure;
 mod graph;
 mod group;
-mod join;
+
 mod matcher;
+mod matches;
 mod meter;
 mod near;
 mod path;
+mod question;
 mod rules;
 mod search;
 mod shape;
@@ -47,6 +49,7 @@ pub use self::steps::{CitedRule, Proof, ProofStep, StepKind};
 use self::tables::Tables;
 pub use self::write::ProofFormat;
 use crate::database::Limits;
+use crate::expr::Environment;
 use crate::program::Program;
 use crate::sparql::Snapshot;
 use crate::{Error, ErrorKind, Result};
@@ -56,13 +59,14 @@ pub(crate) fn explain(
     fact: &Fact,
     program: &Program,
     store: Snapshot<'_>,
-    budget: &Limits,
+    environment: Environment<'_>,
+limits: &Limits,
     effort: Effort,
 ) -> Result<Proof> {
     let start = Instant::now();
-    let (rules, tables) = (Rules::new(program), Tables::new(store, budget));
+    let (rules, tables) = (Rules::new(program), Tables::new(store, environment, limits));
     let closures = Closures::new(&rules, &tables);
-    let mut draft = Draft::new(Speller::new(store));
+    let mut draft = Draft::new(Speller { store, environment });
     let is_explained = if tables.all(fact.name).contains(&fact.terms) {
         let mut expander = Expander::new(&closures, effort);
         let root = expander.node(fact.clone());

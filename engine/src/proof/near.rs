@@ -2,7 +2,7 @@
 
 use super::closures::Closures;
 use super::fact::{ANY, Fact, Terms};
-use super::join::Join;
+use super::matches::{Matches, Shortlists};
 use super::meter::{Stop, is_finished};
 use super::rules::{Part, Rule};
 use super::shape::{ENDS, Slice, pair};
@@ -11,16 +11,22 @@ use crate::Result;
 /// The facts that one table or rule adds to a list.
 const MOST_PER_SOURCE: usize = 64;
 
-/// A [`Shortlist`](super::join::Shortlist): the edges of a closure, or else the base of a recursion.
-pub(super) fn shortlist(
-    closures: &Closures<'_, '_>,
-    wanted: &Fact,
-    has_twin: bool,
-) -> Result<Option<Vec<Terms>>> {
-    match edges(closures, wanted)? {
-        None if has_twin => base(closures, wanted),
-        found => Ok(found),
+/// The edges of a closure, or else the base of a recursion.
+impl Shortlists for Closures<'_, '_> {
+    fn may_list(&self, wanted: &Fact, has_twin: bool) -> Result<bool> {
+        Ok(has_twin || wanted.terms.len() == 2 && self.folded(&pairs_of(wanted))?.is_some())
     }
+
+    fn list(&self, wanted: &Fact, has_twin: bool) -> Result<Option<Vec<Terms>>> {
+        match edges(self, wanted)? {
+            None if has_twin => base(self, wanted),
+            found => Ok(found),
+        }
+    }
+}
+
+fn pairs_of(fact: &Fact) -> Slice {
+    Slice::new(Fact { name: fact.name, terms: ENDS[..].into() }).expect("it has both ends")
 }
 
 fn edges(closures: &Closures<'_, '_>, wanted: &Fact) -> Result<Option<Vec<Terms>>> {
@@ -30,8 +36,7 @@ fn edges(closures: &Closures<'_, '_>, wanted: &Fact) -> Result<Option<Vec<Terms>
         [ANY, near] => (1, near),
         _ => return Ok(None),
     };
-    let slice = Slice::new(Fact { name: wanted.name, terms: ENDS[..].into() }).expect("it has both ends");
-    let Some(sources) = closures.folded(&slice)? else { return Ok(None) };
+    let Some(sources) = closures.folded(&pairs_of(wanted))? else { return Ok(None) };
     let neighbours = closures.edges(&sources.edges).neighbours(end, near, MOST_PER_SOURCE)?;
     Ok(Some(neighbours.into_iter().map(|far| pair(end, near, far)[..].into()).collect()))
 }
@@ -51,12 +56,12 @@ fn base(closures: &Closures<'_, '_>, wanted: &Fact) -> Result<Option<Vec<Terms>>
         return Ok(None);
     }
     let mut facts = Vec::<Terms>::new();
-    is_finished(tables.given(wanted.name).each(&wanted.terms, &tables.meter, &mut |fact| {
+    is_finished(tables.each(&tables.given(wanted.name), &wanted.terms, &mut |fact| {
         facts.push(fact.into());
         if facts.len() < MOST_PER_SOURCE { Ok(()) } else { Err(Stop::Enough) }
     }))?;
     for (rule, bindings) in others.into_iter().filter_map(|rule| Some((rule, rule.bindings_for(wanted)?))) {
-        let (matches, _) = Join::new(tables).some(&rule.parts, &bindings, MOST_PER_SOURCE)?;
+        let (matches, _) = Matches::new(tables).some(&rule.parts, &bindings, MOST_PER_SOURCE)?;
         facts.extend(matches.iter().map(|found| rule.conclusion(found).terms));
     }
     facts.sort_unstable();

@@ -3,6 +3,7 @@
 use super::fact::{ANY, Fact, narrow, value};
 use super::rules::{Part, Rule, Rules, Test};
 use crate::Term;
+use crate::expr::Environment;
 use crate::program::{HasArguments, Name, Origin, Pattern};
 use crate::sparql::Snapshot;
 use crate::syntax::Argument;
@@ -11,12 +12,11 @@ use crate::terms::Id;
 #[derive(Clone, Copy)]
 pub(super) struct Speller<'a> {
     pub(super) store: Snapshot<'a>,
+pub(super) environment: Environment<'a>,
 }
 
-impl<'a> Speller<'a> {
-    pub(super) fn new(store: Snapshot<'a>) -> Self {
-        Self { store }
-    }
+impl Speller<'_> {
+
 
     pub(super) fn term(self, id: Id) -> String {
         let is_word = |text: &str| {
@@ -24,10 +24,10 @@ impl<'a> Speller<'a> {
                 && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
                 && !matches!(text, "true" | "false")
         };
-        match self.store.dictionary.term(id) {
+        self.environment.with_term(id, |term| match term {
             Term::String(text) if is_word(text) => text.to_owned(),
             term => self.store.prefixes.spell(term),
-        }
+})
     }
 
     pub(super) fn fact(self, fact: &Fact) -> String {
@@ -35,11 +35,12 @@ impl<'a> Speller<'a> {
     }
 
     fn atom(self, name: Name, mut arguments: Vec<String>) -> String {
-        let Snapshot { dictionary, prefixes, .. } = self.store;
-        let is_iri = |id| matches!(dictionary.term(id), Term::Iri(_));
+        let environment = self.environment;
+let prefixes = self.store.prefixes;
+        let is_iri = |id| matches!(environment.term(id), Term::Iri(_));
         let triple = |property, arguments: &[String]| {
             let (subject, verb, object) =
-                (&arguments[0], prefixes.spell(dictionary.term(property)), &arguments[1]);
+                (&arguments[0], prefixes.spell(environment.term(property)), &arguments[1]);
             if is_iri(property) {
                 format!("{verb}[{subject}, {object}]")
             } else {
@@ -57,7 +58,7 @@ impl<'a> Speller<'a> {
                 if let Name::Private { key: Some(key), .. } = name {
                     arguments.insert(0, self.term(key));
                 }
-                let name = match dictionary.term(table) {
+                let name = match environment.term(table) {
                     Term::String(name) => name.to_owned(),
                     iri => prefixes.spell(iri),
                 };

@@ -4,14 +4,16 @@ use std::rc::Rc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use foldhash::HashMap;
 use oxrdf::BlankNode;
+use oxsdatatypes::DateTime;
 
-use super::algebra::Constant;
-use crate::Term;
+use super::algebra::{Algebra, Constant, NOW};
 use crate::builtin::Operand;
-use crate::terms::{Dictionary, Id};
-pub(super) use crate::terms::{borrow, own};
+use crate::expr::{Environment, LocalTerms, Outcome};
+use crate::terms::{Dictionary, Id, borrow, own};
+use crate::{Result, Term};
+
+const XSD_DATE_TIME: &str = "http://www.w3.org/2001/XMLSchema#dateTime";
 
 /// A variable's place in a row. A term has just one form, so equal terms are equal cells.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -34,43 +36,42 @@ impl Cell {
 /// The dictionary, and ids beyond it for the constants that it lacks. A query never adds to the store.
 pub(super) struct Terms<'a> {
     dictionary: &'a Dictionary,
-    first_extra: Id,
-    extra: Vec<Term<'a>>,
-    extra_ids: HashMap<Term<'a>, Id>,
+    local: LocalTerms,
     /// By [`Constant`].
     constants: Vec<Id>,
+    /// The one value of `NOW()`, if the query asks for it.
+    now: Option<Id>,
     serials: AtomicU64,
 }
 
 impl<'a> Terms<'a> {
-    pub(super) fn new(dictionary: &'a Dictionary, constants: &'a [oxrdf::Term]) -> Self {
-        let (first_extra, mut extra) = (dictionary.len() as Id, Vec::new());
-        let number = |term: Term<'a>| {
-            dictionary.find(term).unwrap_or_else(|| {
-                extra.push(term);
-                first_extra + extra.len() as Id - 1
-            })
-        };
-        let constants = constants.iter().map(borrow).map(number).collect();
-        let extra_ids = extra.iter().copied().zip(first_extra..).collect();
-        Self { dictionary, first_extra, extra, extra_ids, constants, serials: AtomicU64::new(0) }
+    pub(super) fn new(dictionary: &'a Dictionary, algebra: &Algebra) -> Result<Self> {
+        let local = LocalTerms::beyond(dictionary);
+        let environment = Environment::new(dictionary).with_local_terms(&local);
+        let constants = algebra.constants.iter().map(|term| environment.intern(borrow(term))).collect::<Result<_>>()?;
+        let read_clock = || environment.intern(Term::Typed(&DateTime::now().to_string(), XSD_DATE_TIME));
+        let now = algebra.reads_clock.then(read_clock).transpose()?;
+        Ok(Self { dictionary, local, constants, now, serials: AtomicU64::new(0) })
+    }
+
+    #[inline]
+    pub(super) fn environment(&self) -> Environment<'_> {
+        Environment::new(self.dictionary).with_local_terms(&self.local)
     }
 
     pub(super) fn constant(&self, constant: Constant) -> Id {
         self.constants[constant]
     }
 
-    pub(super) fn find(&self, term: Term<'_>) -> Option<Id> {
-        let extra_ids: &HashMap<Term<'_>, Id> = &self.extra_ids;
-        self.dictionary.find(term).or_else(|| extra_ids.get(&term).copied())
+    /// The id of a constant of an expression.
+    #[inline]
+    pub(super) fn operand(&self, constant: Id) -> Id {
+        self.now.filter(|_| constant == NOW).unwrap_or_else(|| self.constants[constant as Constant])
     }
 
     #[inline]
-    pub(super) fn term(&self, id: Id) -> Term<'a> {
-        match id.checked_sub(self.first_extra) {
-            Some(position) => self.extra[position as usize],
-            None => self.dictionary.term(id),
-        }
+    pub(super) fn term(&self, id: Id) -> Term<'_> {
+        self.environment().term(id)
     }
 
     #[inline]
@@ -83,9 +84,13 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub(super) fn cell(&self, operand: Option<Operand<'_>>) -> Cell {
-        let Some(operand) = operand else { return Cell::Unbound };
-        match (self.find(operand.term()), operand) {
+    pub(super) fn cell(&self, outcome: Option<Outcome<'_>>) -> Cell {
+        let operand = match outcome {
+            None => return Cell::Unbound,
+            Some(Outcome::Stored(id)) => return Cell::Known(id),
+            Some(computed) => computed.into_operand(self.environment()),
+        };
+        match (self.environment().find(operand.term()), operand) {
             (Some(id), _) => Cell::Known(id),
             (None, Operand::Owned(term)) => Cell::Computed(Rc::new(term)),
             (None, Operand::Borrowed(term)) => Cell::Computed(Rc::new(own(term))),

@@ -1,45 +1,34 @@
-use std::sync::{Arc, OnceLock};
+//! What all threads of one run of a query share.
 
-use oxsdatatypes::DateTime;
+use std::sync::Arc;
 
 use super::algebra::Algebra;
 use super::cell::Terms;
+use super::failure::Status;
 use super::graph::{Graph, NamedGraph};
-use super::watch::Watch;
-use crate::Term;
+use crate::join;
 
-const XSD_DATE_TIME: &str = "http://www.w3.org/2001/XMLSchema#dateTime";
-
-/// What all threads of one run of a query share.
 pub(super) struct Context<'a> {
     pub(super) algebra: &'a Algebra,
     /// The graph that patterns are matched in.
-    pub(super) graph: Graph<'a>,
-    pub(super) terms: Arc<Terms<'a>>,
-    pub(super) watch: &'a Watch,
+    pub(super) graph: Arc<Graph<'a>>,
+    pub(super) terms: &'a Terms<'a>,
+    pub(super) status: &'a Status,
     /// A bound on the depth of the algebra.
     pub(super) parts: usize,
-    now: Arc<OnceLock<String>>,
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(algebra: &'a Algebra, parts: usize, graph: Graph<'a>) -> Self {
-        let terms = Arc::new(Terms::new(graph.snapshot.dictionary, &algebra.constants));
-        Self { algebra, watch: graph.watch, graph, terms, parts, now: Arc::default() }
+    pub(super) fn new(algebra: &'a Algebra, parts: usize, graph: Graph<'a>, terms: &'a Terms<'a>) -> Self {
+        Self { algebra, status: graph.status, graph: Arc::new(graph), terms, parts }
     }
 
     /// The same run, inside `GRAPH`.
     pub(super) fn within(&self, graph: &'a NamedGraph) -> Self {
-        Self {
-            graph: self.graph.within(graph),
-            terms: Arc::clone(&self.terms),
-            now: Arc::clone(&self.now),
-            ..*self
-        }
+        Self { graph: Arc::new(self.graph.within(graph)), ..*self }
     }
 
-    /// The one value of `NOW()`.
-    pub(super) fn now(&self) -> Term<'_> {
-        Term::Typed(self.now.get_or_init(|| DateTime::now().to_string()), XSD_DATE_TIME)
+    pub(super) fn of_joins(&self) -> join::Context<'a> {
+        join::Context::beside(self.graph.snapshot.workers, self.terms.environment(), &self.status.limits)
     }
 }

@@ -8,7 +8,7 @@ use super::algebra::{Argument, Constant, Form, Slot, Slots, TemplateTerm};
 use super::cell::Cell;
 use super::context::Context;
 use super::operators::{Demand, Executor, Sink, compile};
-use super::watch::{Flow, Stop};
+use super::failure::{Flow, Stop};
 use crate::Term;
 use crate::terms::Id;
 
@@ -19,7 +19,7 @@ pub(super) fn produce(context: &Context<'_>, sink: &mut RowSink<'_>) -> Flow {
     let executor = &Executor::new(context);
     let sink = &mut |row: &[Cell]| {
         executor.tick()?;
-        if context.watch.has_failed() { Err(Stop) } else { sink(row) }
+        if context.status.has_failed() { Err(Stop) } else { sink(row) }
     };
     match &context.algebra.form {
         Form::Select(columns) => {

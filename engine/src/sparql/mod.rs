@@ -2,8 +2,8 @@
 //!
 //! ```text
 //! syntax → algebra → operators → forms → results
-//!                        ├─ expression
-//!                        └─ join → graph → tables
+//!                        ├─ expr
+//!                        └─ basic → join → graph → tables
 //! ```
 //!
 //! spargebra parses, `builtin` has the functions, and sparesults writes JSON and XML. The operators
@@ -11,31 +11,34 @@
 //! would do, and hand back an aggregated literal in another spelling.
 
 mod algebra;
+mod basic;
 mod cell;
 mod context;
-mod expression;
+mod failure;
 mod forms;
 mod graph;
-mod join;
+
 mod operators;
 mod results;
 mod syntax;
 #[cfg(test)]
 mod tests;
-mod watch;
+
 
 use std::fmt;
 use std::io::Write;
 use std::ops::ControlFlow;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use self::algebra::{Algebra, Dataset, Form};
+use self::cell::Terms;
 use self::context::Context;
 use self::graph::{Graph, HeldClosures};
 pub(crate) use self::graph::{QueryCache, Snapshot};
 pub use self::results::ResultFormat;
-pub use self::watch::Cancellation;
-use self::watch::{Stop, Watch};
+
+use self::failure::{Stop, Status};
+use crate::database::{Activity, Cancellation, Limits};
 use crate::syntax::{Prefixes, Source};
 use crate::{Error, ErrorKind, Result, Term};
 
@@ -207,13 +210,15 @@ impl Query {
         options: &QueryOptions,
         work: impl FnOnce(&Context<'_>) -> u64,
     ) -> Result<Answered> {
-        let watch = Watch::start(options.cancellation.clone(), options.timeout);
+        let limits = Limits::new(Instant::now(), options.timeout, None).of(Activity::Query);
+        let status = Status::new(limits.cancelled_by(options.cancellation.clone()));
+        let terms = Terms::new(snapshot.dictionary, self.algebra())?;
         let held: Vec<_> = (0..self.algebra().repetitions).map(|_| HeldClosures::default()).collect();
         let dataset = options.dataset.as_ref().or(self.algebra().dataset.as_ref());
         let rows = with_stack(self.parts, || {
-            work(&Context::new(self.algebra(), self.parts, Graph::new(snapshot, dataset, &watch, &held)))
+            work(&Context::new(self.algebra(), self.parts, Graph::new(snapshot, dataset, &status, &held), &terms))
         });
-        watch.finish().map(|()| Answered { rows })
+        status.finish().map(|()| Answered { rows })
     }
 }
 

@@ -150,7 +150,7 @@ impl<'a> RowView<'a> {
         }
     }
 
-    /// At least the length of the row. Only a computed row can be empty though this is not zero.
+    /// About the length of the row. Only a computed row can be empty though this is not zero.
     #[inline]
     pub fn len_bound(&self) -> usize {
         self.len_bound

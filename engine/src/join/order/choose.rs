@@ -5,7 +5,7 @@ use foldlog_schemes::Access;
 use super::estimate::Estimator;
 use super::live;
 use super::lower::Lowering;
-use super::moves::Order;
+use super::moves::{Binder, Move, Order};
 use super::search::{Demand, Question, Search, State};
 use crate::ir::{AggregateFunction, Aggregation, Argument, Variable};
 use crate::join::corrections::Corrections;
@@ -120,8 +120,13 @@ fn finish(
     let mut steps = lowering.lower(question, &order);
     live::mark(&mut steps, &sink, &lowering.probes);
     let described = order.moves.iter().map(|each| (each.action, each.binder.variables().to_vec()));
-    Plan {
-        steps,
+    let leader = |each: &Move| match &each.binder {
+        Binder::Scan(scan) => Some(scan.probe),
+        Binder::Set(link) => link.image.map(|image| image.probe).or(link.sources.first().map(|source| source.probe)),
+        Binder::Compute(..) => None,
+    };
+    let leaders = order.moves.iter().filter_map(leader).map(|probe| lowering.probes[probe].atom).collect();
+    Plan { leaders, steps,
         sink,
         probes: lowering.probes,
         atoms: problem.body.atoms.len(),

@@ -1,16 +1,18 @@
-//! The tree of an expression.
+//! The expressions of a query.
 
 use std::sync::Arc;
 
-use spargebra::algebra::Function;
-
 use super::{Slot, Slots};
-use crate::ir::{Arithmetic, Comparison, Matcher};
-use crate::terms::{Term, borrow};
+use crate::ir::{Argument, Comparison, Expression, Function};
+use crate::terms::Id;
+
+/// The constant that stands for `NOW()`.
+pub(crate) const NOW: Id = Id::MAX;
 
 /// An expression, and what it depends on.
 #[derive(Clone)]
 pub(crate) struct Formula {
+    /// Its variables are slots, and its constants are [positions](super::Constant) or [`NOW`].
     pub(crate) expression: Arc<Expression>,
     pub(crate) slots: Slots,
     /// Those of `slots` that are read by more than `BOUND`.
@@ -21,6 +23,12 @@ pub(crate) struct Formula {
     pub(crate) has_pattern: bool,
 }
 
+/// A variable that must be one of some constants.
+pub(crate) struct Choice {
+    pub(crate) slot: Slot,
+    pub(crate) constants: Vec<Id>,
+}
+
 impl Formula {
     /// Whether its value follows from the terms of its variables alone.
     pub(crate) fn is_pure(&self) -> bool {
@@ -28,61 +36,37 @@ impl Formula {
     }
 
     pub(crate) fn as_variable(&self) -> Option<Slot> {
-        if let Expression::Variable(slot) = *self.expression { Some(slot) } else { None }
+        slot(&self.expression)
+    }
+
+    /// The choice that it makes, if it is true just where a variable equals one of some constants.
+    pub(crate) fn as_choice(&self) -> Option<Choice> {
+        choice(&self.expression)
     }
 }
 
-pub(crate) enum Expression {
-    Constant(oxrdf::Term),
-    Variable(Slot),
-    Bound(Slot),
-    /// By its position among the query's tests.
-    Exists(usize),
-    Or(Box<[Expression; 2]>),
-    And(Box<[Expression; 2]>),
-    Not(Box<Expression>),
-    SameTerm(Box<[Expression; 2]>),
-    Compare(Comparison, Box<[Expression; 2]>),
-    In(Box<Expression>, Vec<Expression>),
-    Calculate(Arithmetic, Box<[Expression; 2]>),
-    Signed {
-        is_negated: bool,
-        inner: Box<Expression>,
-    },
-    If(Box<Expression>, Box<[Expression; 2]>),
-    Coalesce(Vec<Expression>),
-    Call {
-        function: Function,
-        arguments: Vec<Expression>,
-        matcher: Option<Matcher>,
-    },
+fn slot(expression: &Expression) -> Option<Slot> {
+    Some(expression.as_argument()?.variable()? as Slot)
 }
 
-impl Expression {
-    /// A variable and some terms, if the expression is true just where the variable is one of them.
-    pub(crate) fn as_choice(&self) -> Option<(Slot, Vec<Term<'_>>)> {
-        // Other literals are equal to some that are written differently.
-        fn sole_spelling(expression: &Expression) -> Option<Term<'_>> {
-            let Expression::Constant(term) = expression else { return None };
-            Some(borrow(term)).filter(|term| !matches!(term, Term::Typed(..)))
+fn constant(expression: &Expression) -> Option<Id> {
+    if let Expression::Term(Argument::Constant(constant)) = *expression { Some(constant) } else { None }
+}
+
+fn choice(expression: &Expression) -> Option<Choice> {
+    let one = |variable, other| Some(Choice { slot: slot(variable)?, constants: vec![constant(other)?] });
+    let either_way = |left, right| one(left, right).or_else(|| one(right, left));
+    match expression {
+        Expression::Compare(Comparison::Equal, pair) => either_way(&pair[0], &pair[1]),
+        Expression::Call(Function::SameTerm, pair) => either_way(&pair[0], &pair[1]),
+        Expression::In(needle, list) => {
+            Some(Choice { slot: slot(needle)?, constants: list.iter().map(constant).collect::<Option<_>>()? })
         }
-        match self {
-            Self::SameTerm(pair) | Self::Compare(Comparison::Equal, pair) => match &**pair {
-                [Self::Variable(slot), other] | [other, Self::Variable(slot)] => {
-                    Some((*slot, vec![sole_spelling(other)?]))
-                }
-                _ => None,
-            },
-            Self::In(needle, list) => match **needle {
-                Self::Variable(slot) => Some((slot, list.iter().map(sole_spelling).collect::<Option<_>>()?)),
-                _ => None,
-            },
-            Self::Or(pair) => {
-                let ((slot, mut terms), (other, more)) = (pair[0].as_choice()?, pair[1].as_choice()?);
-                terms.extend(more);
-                (slot == other).then_some((slot, terms))
-            }
-            _ => None,
-        }
+        Expression::Any(parts) => parts[1..].iter().try_fold(choice(&parts[0])?, |mut all, part| {
+            let more = choice(part).filter(|more| more.slot == all.slot)?;
+            all.constants.extend(more.constants);
+            Some(all)
+        }),
+        _ => None,
     }
 }

@@ -1,6 +1,9 @@
 //! Turns spargebra's tree into ours.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
+use oxiri::Iri;
 use oxrdf::{BlankNode, NamedNode, Variable};
 use spargebra::Query;
 use spargebra::algebra::{Expression, GraphPattern, OrderExpression};
@@ -33,6 +36,8 @@ pub(super) struct Lowering {
     pub(super) repetitions: usize,
     /// The regular expressions that have been compiled.
     pub(super) regexes: usize,
+pub(super) base: Option<Arc<Iri<String>>>,
+pub(super) reads_clock: bool,
 }
 
 impl Algebra {
@@ -47,7 +52,7 @@ impl Algebra {
             default: iris(&dataset.default),
             named: iris(dataset.named.as_deref().unwrap_or_default()),
         });
-        let mut lowering = Lowering::default();
+        let mut lowering = Lowering { base: base_iri.clone().map(Arc::new), ..Lowering::default() };
         let lowered = lowering.pattern(pattern)?;
         let mut columns = Vec::new();
         pattern.on_in_scope_variable(|variable| {
@@ -62,7 +67,7 @@ impl Algebra {
                 Form::Describe { named: lowering.constants(&described_iris(pattern, typed)), slots }
             }
         };
-        let Lowering { width, constants, tests, repetitions, .. } = lowering;
+        let Lowering { width, constants, tests, repetitions, reads_clock, .. } = lowering;
         let mut constants: Vec<_> = constants.into_iter().collect();
         constants.sort_unstable_by_key(|&(_, position)| position);
         let constants = constants.into_iter().map(|(term, _)| term).collect();
@@ -73,8 +78,7 @@ impl Algebra {
             constants,
             width,
             repetitions,
-            base: base_iri.clone(),
-            dataset,
+            reads_clock, dataset,
         })
     }
 }

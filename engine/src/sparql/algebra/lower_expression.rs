@@ -3,13 +3,17 @@
 use std::sync::Arc;
 
 use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression as Parsed, Function, GraphPattern,
+    AggregateExpression, AggregateFunction as ParsedAggregate, Expression as Parsed, Function as Sparql, GraphPattern,
 };
 
 use super::lower::{Lowered, Lowering, Refusal};
-use super::{Aggregate, Expression, Fold, Formula, Slots};
-use crate::ir::{Arithmetic, Comparison, Matcher, is_cast};
+use super::{Aggregate, Formula, NOW, Slot, Slots};
+use crate::ir::{
+    AggregateFunction, Aggregation, Argument, Arithmetic, Comparison, End, Expression, Function, Impure, Matcher,
+    Variable, is_cast,
+};
 use crate::maxima::MAX_QUERY_REGEXES;
+use crate::terms::Id;
 use crate::{Error, ErrorKind};
 
 /// What an expression reads.
@@ -59,19 +63,22 @@ impl Lowering {
             }
             AggregateExpression::FunctionCall { name, expr, distinct } => (name, expr, *distinct),
         };
-        let fold = match name {
-            AggregateFunction::Count => Fold::Count,
-            AggregateFunction::Sum => Fold::Sum,
-            AggregateFunction::Avg => Fold::Average,
-            AggregateFunction::Min => Fold::Least,
-            AggregateFunction::Max => Fold::Greatest,
-            AggregateFunction::Sample => Fold::Sample,
-            AggregateFunction::GroupConcat { separator } => {
-                Fold::Concatenation(separator.as_deref().unwrap_or(" ").to_owned())
+        let function = match name {
+            ParsedAggregate::Count => AggregateFunction::Count,
+            ParsedAggregate::Sum => AggregateFunction::Sum,
+            ParsedAggregate::Avg => AggregateFunction::Average,
+            ParsedAggregate::Min => AggregateFunction::Extreme(End::Least),
+            ParsedAggregate::Max => AggregateFunction::Extreme(End::Greatest),
+            ParsedAggregate::Sample => return self.formula(argument).map(Aggregate::Sample),
+            ParsedAggregate::GroupConcat { separator } => {
+                let separator = separator.as_deref().unwrap_or(" ").to_owned();
+                return Ok(Aggregate::Concatenation { argument: self.formula(argument)?, separator, is_distinct });
             }
-            AggregateFunction::Custom(name) => return Err(unknown_function(name.as_str())),
+            ParsedAggregate::Custom(name) => return Err(unknown_function(name.as_str())),
         };
-        Ok(Aggregate::Of { fold, argument: self.formula(argument)?, is_distinct })
+        let argument = self.formula(argument)?;
+        let arguments = vec![Expression::clone(&argument.expression)];
+        Ok(Aggregate::Of(Aggregation { function, is_distinct, arguments }, argument))
     }
 
     fn list(&mut self, parsed: &[Parsed], reads: &mut Reads) -> Lowered<Vec<Expression>> {
@@ -82,19 +89,24 @@ impl Lowering {
         Ok(Box::new([self.expression(left, reads)?, self.expression(right, reads)?]))
     }
 
+    fn term(&mut self, term: impl Into<oxrdf::Term>) -> Expression {
+        Expression::Term(Argument::Constant(self.constant(term) as Id))
+    }
+
+    /// A run of operators becomes one node, so that the depth stays that of the brackets.
     fn expression(&mut self, parsed: &Parsed, reads: &mut Reads) -> Lowered<Expression> {
         Ok(match parsed {
-            Parsed::NamedNode(iri) => Expression::Constant(iri.clone().into()),
-            Parsed::Literal(literal) => Expression::Constant(literal.clone().into()),
-            Parsed::Variable(variable) => {
-                let slot = self.slot(variable);
+            Parsed::NamedNode(iri) => self.term(iri.clone()),
+            Parsed::Literal(literal) => self.term(literal.clone()),
+            Parsed::Variable(name) => {
+                let slot = self.slot(name);
                 reads.slots.insert(slot);
                 reads.values.insert(slot);
-                Expression::Variable(slot)
+                variable(slot)
             }
-            Parsed::Bound(variable) => {
-                reads.slots.insert(self.slot(variable));
-                Expression::Bound(self.slot(variable))
+            Parsed::Bound(name) => {
+                reads.slots.insert(self.slot(name));
+                Expression::Call(Function::Bound, vec![variable(self.slot(name))])
             }
             Parsed::Exists(pattern) => {
                 let pattern = self.pattern(pattern)?;
@@ -102,77 +114,102 @@ impl Lowering {
                 reads.values = reads.values.or(&pattern.mentioned);
                 reads.has_pattern = true;
                 self.tests.push(pattern);
-                Expression::Exists(self.tests.len() - 1)
+                Expression::Call(Function::Impure(Impure::Exists(self.tests.len() - 1)), Vec::new())
             }
-            Parsed::Or(left, right) => Expression::Or(self.pair(left, right, reads)?),
-            Parsed::And(left, right) => Expression::And(self.pair(left, right, reads)?),
-            Parsed::SameTerm(left, right) => Expression::SameTerm(self.pair(left, right, reads)?),
-            Parsed::Equal(left, right) => {
-                Expression::Compare(Comparison::Equal, self.pair(left, right, reads)?)
+            Parsed::Or(left, right) => Expression::Any(flatten(*self.pair(left, right, reads)?, |part| match part {
+                Expression::Any(parts) => parts,
+                _ => vec![part],
+            })),
+            Parsed::And(left, right) => Expression::All(flatten(*self.pair(left, right, reads)?, |part| match part {
+                Expression::All(parts) => parts,
+                _ => vec![part],
+            })),
+            Parsed::SameTerm(left, right) => {
+                Expression::Call(Function::SameTerm, Vec::from(*self.pair(left, right, reads)?))
             }
+            Parsed::Equal(left, right) => Expression::Compare(Comparison::Equal, self.pair(left, right, reads)?),
             Parsed::Less(left, right) | Parsed::Greater(right, left) => {
                 Expression::Compare(Comparison::Less, self.pair(left, right, reads)?)
             }
             Parsed::LessOrEqual(left, right) | Parsed::GreaterOrEqual(right, left) => {
                 Expression::Compare(Comparison::LessOrEqual, self.pair(left, right, reads)?)
             }
-            Parsed::Add(left, right) => {
-                Expression::Calculate(Arithmetic::Add, self.pair(left, right, reads)?)
-            }
-            Parsed::Subtract(left, right) => {
-                Expression::Calculate(Arithmetic::Subtract, self.pair(left, right, reads)?)
-            }
-            Parsed::Multiply(left, right) => {
-                Expression::Calculate(Arithmetic::Multiply, self.pair(left, right, reads)?)
-            }
-            Parsed::Divide(left, right) => {
-                Expression::Calculate(Arithmetic::Divide, self.pair(left, right, reads)?)
-            }
+            Parsed::Add(left, right) => calculate(Arithmetic::Add, *self.pair(left, right, reads)?),
+            Parsed::Subtract(left, right) => calculate(Arithmetic::Subtract, *self.pair(left, right, reads)?),
+            Parsed::Multiply(left, right) => calculate(Arithmetic::Multiply, *self.pair(left, right, reads)?),
+            Parsed::Divide(left, right) => calculate(Arithmetic::Divide, *self.pair(left, right, reads)?),
             Parsed::UnaryPlus(inner) | Parsed::UnaryMinus(inner) => {
                 let inner = Box::new(self.expression(inner, reads)?);
                 Expression::Signed { is_negated: matches!(parsed, Parsed::UnaryMinus(_)), inner }
             }
-            Parsed::Not(inner) => Expression::Not(Box::new(self.expression(inner, reads)?)),
+            Parsed::Not(inner) => match self.expression(inner, reads)? {
+                Expression::Compare(Comparison::Equal, pair) => Expression::Compare(Comparison::NotEqual, pair),
+                inner => Expression::Not(Box::new(inner)),
+            },
             Parsed::In(needle, list) => {
                 Expression::In(Box::new(self.expression(needle, reads)?), self.list(list, reads)?)
             }
             Parsed::If(test, then, otherwise) => {
-                Expression::If(Box::new(self.expression(test, reads)?), self.pair(then, otherwise, reads)?)
+                let parts = [test, then, otherwise].into_iter().map(|part| self.expression(part, reads));
+                Expression::Call(Function::If, parts.collect::<Lowered<_>>()?)
             }
-            Parsed::Coalesce(list) => Expression::Coalesce(self.list(list, reads)?),
+            Parsed::Coalesce(list) => Expression::Call(Function::Coalesce, self.list(list, reads)?),
+            Parsed::FunctionCall(Sparql::Now, _) => {
+                self.reads_clock = true;
+                Expression::Term(Argument::Constant(NOW))
+            }
             Parsed::FunctionCall(function, arguments) => {
-                reads.is_volatile |=
-                    matches!(function, Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode);
                 let arguments = self.list(arguments, reads)?;
-                self.call(function, arguments)?
+                let function = self.function(function, arguments.len())?;
+                reads.is_volatile |= matches!(function, Function::Impure(_));
+                Expression::Call(function, arguments)
             }
         })
     }
 
-    fn call(&mut self, function: &Function, arguments: Vec<Expression>) -> Lowered<Expression> {
-        let mut matcher = None;
-        match function {
-            Function::Custom(name) if !is_cast(name.as_str()) => return Err(unknown_function(name.as_str())),
-            Function::Custom(name) if arguments.len() != 1 => {
-                let message = format!("the cast to {name} takes one argument, not {}", arguments.len());
+    fn function(&mut self, function: &Sparql, arguments: usize) -> Lowered<Function> {
+        Ok(match function {
+            Sparql::Custom(name) if !is_cast(name.as_str()) => return Err(unknown_function(name.as_str())),
+            Sparql::Custom(name) if arguments != 1 => {
+                let message = format!("the cast to {name} takes one argument, not {arguments}");
                 return Err(refuse_function(name.as_str(), Error::new(ErrorKind::Invalid, message)));
             }
-            Function::Regex | Function::Replace => {
+            Sparql::Regex | Sparql::Replace => {
                 self.regexes += 1;
                 if self.regexes > MAX_QUERY_REGEXES {
-                    let message = format!(
-                        "the query has more than the limit of {MAX_QUERY_REGEXES} regular expressions"
-                    );
-                    return Err(refuse_function(
-                        &function.to_string(),
-                        Error::new(ErrorKind::Limit, message),
-                    ));
+                    let message = format!("the query has more than the limit of {MAX_QUERY_REGEXES} regular expressions");
+                    return Err(refuse_function(&function.to_string(), Error::new(ErrorKind::Limit, message)));
                 }
-                matcher = Some(Matcher::default());
+                Function::Matching(function.clone(), Matcher::default())
             }
-            _ => {}
+            Sparql::Concat => Function::Concat,
+            Sparql::Iri => Function::Iri(self.base.clone()),
+            Sparql::Rand => Function::Impure(Impure::Random),
+            Sparql::Uuid => Function::Impure(Impure::Uuid),
+            Sparql::StrUuid => Function::Impure(Impure::UuidString),
+            Sparql::BNode => Function::Impure(Impure::BlankNode),
+            _ => Function::Sparql(function.clone()),
+        })
+    }
+}
+
+fn variable(slot: Slot) -> Expression {
+    Expression::Term(Argument::Variable(slot as Variable))
+}
+
+fn flatten([left, right]: [Expression; 2], parts_of: impl Fn(Expression) -> Vec<Expression>) -> Vec<Expression> {
+    let mut parts = parts_of(left);
+    parts.extend(parts_of(right));
+    parts
+}
+
+fn calculate(operator: Arithmetic, [left, right]: [Expression; 2]) -> Expression {
+    match left {
+        Expression::Calculate(first, mut steps) => {
+            steps.push((operator, right));
+            Expression::Calculate(first, steps)
         }
-        Ok(Expression::Call { function: function.clone(), arguments, matcher })
+        _ => Expression::Calculate(Box::new(left), vec![(operator, right)]),
     }
 }
 

@@ -7,11 +7,12 @@ mod lower_expression;
 mod lower_triples;
 mod slots;
 
-use oxiri::Iri;
 
-pub(super) use self::expression::{Expression, Formula};
+
+pub(super) use self::expression::{Choice, Formula, NOW};
 pub(super) use self::lower::Refusal;
 pub(super) use self::slots::{Slot, Slots};
+use crate::ir::Aggregation;
 
 /// A position in [`Algebra::constants`].
 pub(super) type Constant = usize;
@@ -27,7 +28,8 @@ pub(super) struct Algebra {
     pub(super) width: usize,
     /// The number of `+` and `*` in paths.
     pub(super) repetitions: usize,
-    pub(super) base: Option<Iri<String>>,
+    /// Whether an expression has `NOW()`.
+pub(super) reads_clock: bool,
     pub(super) dataset: Option<Dataset>,
 }
 
@@ -140,21 +142,14 @@ pub(super) enum Aggregate {
     Rows,
     /// The different rows over these variables.
     DistinctRows(Vec<Slot>),
-    Of {
-        fold: Fold,
+    /// One that rules have too. Its only argument is that of the formula.
+    Of(Aggregation, Formula),
+    Sample(Formula),
+    Concatenation {
         argument: Formula,
+        separator: String,
         is_distinct: bool,
     },
-}
-
-pub(super) enum Fold {
-    Count,
-    Sum,
-    Average,
-    Least,
-    Greatest,
-    Sample,
-    Concatenation(String),
 }
 
 impl Algebra {

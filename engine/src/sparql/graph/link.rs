@@ -163,7 +163,7 @@ impl<'a> Link<'a> {
         self.count(graph).unwrap_or_else(|| {
             let mut keys = Vec::new();
             self.column(0, &mut keys, graph);
-            let keys = keys.into_iter().take_while(|_| graph.watch.check().is_ok());
+            let keys = keys.into_iter().take_while(|_| graph.status.check().is_ok());
             keys.map(|key| self.total(0, key, None, graph)).fold(0, u64::saturating_add)
         })
     }

@@ -18,7 +18,7 @@ pub(crate) use self::cache::QueryCache;
 pub(super) use self::link::Link;
 pub(super) use self::named::NamedGraph;
 use super::algebra::Dataset;
-use super::watch::Watch;
+use super::failure::Status;
 use crate::Term;
 use crate::database::Pairs;
 use crate::plan::{Plan, Role};
@@ -65,7 +65,7 @@ enum Scope<'a> {
 
 pub(super) struct Graph<'a> {
     pub(super) snapshot: Snapshot<'a>,
-    pub(super) watch: &'a Watch,
+    pub(super) status: &'a Status,
     built: &'a Built,
     held: &'a [HeldClosures],
     scope: Scope<'a>,
@@ -94,13 +94,13 @@ impl<'a> Graph<'a> {
     pub(super) fn new(
         snapshot: Snapshot<'a>,
         dataset: Option<&Dataset>,
-        watch: &'a Watch,
+        status: &'a Status,
         held: &'a [HeldClosures],
     ) -> Self {
         let built = snapshot.cache.built();
         let whole = Self {
             snapshot,
-            watch,
+            status,
             built,
             held,
             scope: Scope::Default,

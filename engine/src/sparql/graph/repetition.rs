@@ -43,7 +43,7 @@ impl<'a> Repetition<'a> {
         let (mut seen, mut next, mut frontier) =
             (Accumulator::default(), Accumulator::default(), keys.to_vec());
         let mut work = 0;
-        while !frontier.is_empty() && graph.watch.check().is_ok() {
+        while !frontier.is_empty() && graph.status.check().is_ok() {
             self.step.unite_image(from, &frontier, &mut next, graph);
             frontier.clear();
             next.drain_into(&mut frontier);

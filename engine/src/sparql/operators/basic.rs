@@ -9,8 +9,8 @@ use super::{Demand, Executor, Sink};
 use crate::sparql::algebra::{Basic, Slots};
 use crate::sparql::cell::Cell;
 use crate::sparql::context::Context;
-use crate::sparql::join::{Plan, Problem};
-use crate::sparql::watch::Flow;
+use crate::sparql::basic::{Plan, Problem};
+use crate::sparql::failure::Flow;
 
 /// How many rows will come is not known. So a plan is made again, for more, each time that the rows
 /// so far have grown by this factor.
@@ -74,7 +74,7 @@ impl<'a> BasicNode<'a> {
         }
         let (plan, marked) = (self.plan(&bound, executor.context)?, self.marked.minus(&bound));
         marked.iter().for_each(|slot| row[slot] = Cell::Present);
-        let flow = plan.run(bindings, executor.context, &mut |ids, count| {
+        let flow = plan.run(&bindings, executor.context, &mut |ids, count| {
             executor.tick()?;
             plan.columns.iter().zip(ids).for_each(|(&slot, &id)| row[slot] = Cell::Known(id));
             sink(row, count)

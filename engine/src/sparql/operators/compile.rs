@@ -9,8 +9,8 @@ use super::select::SelectNode;
 use super::values::ValuesNode;
 use crate::sparql::algebra::{Formula, Kind, Pattern, Slots};
 use crate::sparql::context::Context;
-use crate::sparql::join::Problem;
-use crate::sparql::watch::Flow;
+use crate::sparql::basic::Problem;
+use crate::sparql::failure::Flow;
 
 /// What the reader of a pattern's solutions needs.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -55,7 +55,7 @@ pub(crate) fn compile<'a>(
     bound: &Slots,
     context: &Context<'a>,
 ) -> Flow<Node<'a>> {
-    context.watch.check()?;
+    context.status.check()?;
     let (hidden, is_always_kept) =
         if demand.is_repeated { isolation(pattern, &demand) } else { Default::default() };
     let node = operator(pattern, &demand, bound, context)?;

@@ -1,19 +1,18 @@
 //! `GROUP BY` and aggregates. A count asks its pattern for no term that it does not need.
 
-use std::cmp::Ordering;
-
 use foldhash::{HashMap, HashSet};
-use oxrdf::Literal;
 
+use super::solution::RowSolution;
 use super::table::Key;
 use super::{Demand, Executor, Node, Sink, compile, merge};
-use crate::builtin::{Number, Operand, SortKey};
-use crate::ir::Arithmetic;
+use crate::builtin::{Number, Operand};
+use crate::expr::{AggregateState, Fault, Outcome};
+use crate::ir::{AggregateFunction, Aggregation};
 use crate::maxima::MAX_CONCATENATION_BYTES;
-use crate::sparql::algebra::{Aggregate, Fold, Formula, Pattern, Slot, Slots};
+use crate::sparql::algebra::{Aggregate, Formula, Pattern, Slot, Slots};
 use crate::sparql::cell::Cell;
 use crate::sparql::context::Context;
-use crate::sparql::watch::{Flow, Stop};
+use crate::sparql::failure::{Flow, Stop};
 use crate::{ErrorKind, Term};
 
 pub(crate) struct GroupNode<'a> {
@@ -28,60 +27,72 @@ enum Measure<'a> {
     Rows,
     RowsBinding(Slot),
     DistinctRows(&'a [Slot]),
-    Of { fold: &'a Fold, argument: &'a Formula, is_distinct: bool },
+    Of(&'a Aggregation, &'a Formula),
+    Sample(&'a Formula),
+    Concatenation { argument: &'a Formula, separator: &'a str, is_distinct: bool },
 }
 
 enum State {
     Count(u64),
-    /// The sum, and the number of its terms.
-    Sum(Box<(Number, u64)>),
-    Best(Cell),
+    Of { state: AggregateState, solutions: u64 },
+    Sample(Cell),
     Text(Option<String>),
-    /// An argument was unbound or of the wrong kind, so the result is unbound.
+    /// An argument was unbound or of the wrong kind, so the result is unbound. A rule would drop only that match.
     Failed,
 }
 
 impl<'a> Measure<'a> {
     fn new(aggregate: &'a Aggregate, inner: &Pattern, keys: &[Slot]) -> Self {
-        let is_unique_with =
-            |slots: &[Slot]| inner.is_unique_on(&keys.iter().chain(slots).copied().collect());
+        let is_unique_with = |slots: &[Slot]| inner.is_unique_on(&keys.iter().chain(slots).copied().collect());
         match aggregate {
             Aggregate::DistinctRows(slots) if !is_unique_with(slots) => Self::DistinctRows(slots),
             Aggregate::Rows | Aggregate::DistinctRows(_) => Self::Rows,
-            Aggregate::Of { fold, argument, is_distinct } => match (fold, argument.as_variable()) {
-                (Fold::Count, Some(slot)) if !is_distinct || is_unique_with(&[slot]) => {
+            Aggregate::Of(aggregation, argument) => match (aggregation.function, argument.as_variable()) {
+                (AggregateFunction::Count, Some(slot)) if !aggregation.is_distinct || is_unique_with(&[slot]) => {
                     Self::RowsBinding(slot)
                 }
-                (Fold::Least | Fold::Greatest | Fold::Sample, _) => {
-                    Self::Of { fold, argument, is_distinct: false }
-                }
-                _ => Self::Of { fold, argument, is_distinct: *is_distinct },
+                _ => Self::Of(aggregation, argument),
             },
+            Aggregate::Sample(argument) => Self::Sample(argument),
+            &Aggregate::Concatenation { ref argument, ref separator, is_distinct } => {
+                Self::Concatenation { argument, separator, is_distinct }
+            }
+        }
+    }
+
+    fn argument(&self) -> Option<&'a Formula> {
+        match *self {
+            Self::Rows | Self::RowsBinding(_) | Self::DistinctRows(_) => None,
+            Self::Of(_, argument) | Self::Sample(argument) | Self::Concatenation { argument, .. } => Some(argument),
+        }
+    }
+
+    /// Whether it matters how often a solution occurs.
+    fn counts(&self) -> bool {
+        match self {
+            Self::Rows | Self::RowsBinding(_) => true,
+            Self::DistinctRows(_) | Self::Sample(_) => false,
+            Self::Of(each, _) => !each.is_distinct && !matches!(each.function, AggregateFunction::Extreme(_)),
+            Self::Concatenation { is_distinct, .. } => !is_distinct,
         }
     }
 
     fn add_to(&self, mut demand: Demand) -> Demand {
-        match self {
-            Self::Rows => demand.counts = true,
-            Self::RowsBinding(slot) => {
-                demand.counts = true;
-                demand.tested.insert(*slot);
-            }
+        demand.counts |= self.counts();
+        match *self {
+            Self::RowsBinding(slot) => demand.tested.insert(slot),
             Self::DistinctRows(slots) => demand.wanted.extend(slots.iter().copied()),
-            Self::Of { fold, argument, is_distinct } => {
-                demand.counts |= !is_distinct && !matches!(fold, Fold::Least | Fold::Greatest | Fold::Sample);
-                return demand.reading([*argument]);
-            }
+            _ => {}
         }
-        demand
+        demand.reading(self.argument())
     }
 
     fn start(&self) -> State {
         match self {
-            Self::Of { fold: Fold::Sum | Fold::Average, .. } => State::Sum(Box::new((Number::Integer(0), 0))),
-            Self::Of { fold: Fold::Least | Fold::Greatest | Fold::Sample, .. } => State::Best(Cell::Unbound),
-            Self::Of { fold: Fold::Concatenation(_), .. } => State::Text(None),
-            _ => State::Count(0),
+            Self::Rows | Self::RowsBinding(_) | Self::DistinctRows(_) => State::Count(0),
+            Self::Of(aggregation, _) => State::Of { state: aggregation.start(), solutions: 0 },
+            Self::Sample(_) => State::Sample(Cell::Unbound),
+            Self::Concatenation { .. } => State::Text(None),
         }
     }
 }
@@ -173,14 +184,27 @@ impl Groups {
             Measure::DistinctRows(slots) => {
                 self.seen.insert((position, slots.iter().map(|&slot| row[slot].clone()).collect())).into()
             }
-            Measure::Of { fold, argument, is_distinct } => {
+            Measure::Concatenation { argument, separator, is_distinct } => {
                 return executor.each(count, argument.is_volatile, |count| {
-                    let value = executor.value(argument, &executor.solution(row));
+                    let value = executor.solution(row).value(argument);
                     if is_distinct && !self.seen.insert((position, Key::from_elem(value.clone(), 1))) {
                         return Ok(());
                     }
-                    self.states[position].add(fold, value, if is_distinct { 1 } else { count }, executor)
+                    self.states[position].append(&value, separator, if is_distinct { 1 } else { count }, executor)
                 });
+            }
+            Measure::Of(aggregation, argument) => {
+                return executor.each(count, argument.is_volatile, |count| {
+                    let times = if measure.counts() { count } else { 1 };
+                    self.states[position].add(aggregation, &executor.solution(row), times);
+                    Ok(())
+                });
+            }
+            Measure::Sample(argument) => {
+                if let State::Sample(sample @ Cell::Unbound) = &mut self.states[position] {
+                    *sample = executor.solution(row).value(argument);
+                }
+                return Ok(());
             }
         };
         if let State::Count(total) = &mut self.states[position] {
@@ -191,80 +215,59 @@ impl Groups {
 }
 
 fn overflow(context: &Context<'_>) -> Stop {
-    context.watch.fail(ErrorKind::Limit, format!("an aggregate has {} solutions or more", u64::MAX))
+    context.status.fail(ErrorKind::Limit, format!("an aggregate has {} solutions or more", u64::MAX))
 }
 
 impl State {
-    fn add(&mut self, fold: &Fold, value: Cell, count: u64, executor: &Executor<'_, '_>) -> Flow {
-        let Context { terms, watch, .. } = executor.context;
-        if let Self::Count(total) = self {
-            *total = total.saturating_add(count * u64::from(value.is_bound()));
-            return Ok(());
+    fn add(&mut self, aggregation: &Aggregation, solution: &RowSolution<'_, '_, '_>, times: u64) {
+        let Self::Of { state, solutions } = self else { return };
+        if solution.accept(aggregation.add(state, &solution.as_match(), times)).is_some() {
+            *solutions = solutions.saturating_add(times);
+        } else if aggregation.function != AggregateFunction::Count {
+            *self = Self::Failed;
         }
-        match (&mut *self, fold, terms.read(&value)) {
-            (Self::Best(sample), Fold::Sample, _) if !sample.is_bound() => *sample = value,
-            (_, Fold::Sample, _) => {}
-            (Self::Best(best), _, Some(term)) => {
-                let better = if matches!(fold, Fold::Least) { Ordering::Less } else { Ordering::Greater };
-                // Among equal values the spelling decides, so that the order of arrival does not.
-                if terms
-                    .read(best)
-                    .is_none_or(|best| (SortKey::of(term), term).cmp(&(SortKey::of(best), best)) == better)
-                {
-                    *best = value;
-                }
+    }
+
+    fn append(&mut self, value: &Cell, separator: &str, times: u64, executor: &Executor<'_, '_>) -> Flow {
+        let Context { terms, status, .. } = executor.context;
+        let (
+            Self::Text(joined),
+            Some(Term::Iri(text) | Term::String(text) | Term::LangString(text, _) | Term::Typed(text, _)),
+        ) = (&mut *self, terms.read(value))
+        else {
+            *self = Self::Failed;
+            return Ok(());
+        };
+        for _ in 0..times {
+            executor.tick()?;
+            joined.iter_mut().for_each(|joined| joined.push_str(separator));
+            let joined = joined.get_or_insert_default();
+            joined.push_str(text);
+            if joined.len() > MAX_CONCATENATION_BYTES {
+                let message = format!("a GROUP_CONCAT is longer than the limit of {MAX_CONCATENATION_BYTES} bytes");
+                return Err(status.fail(ErrorKind::Limit, message));
             }
-            (Self::Sum(sum), _, Some(term)) => {
-                let added = Number::of(term)
-                    .and_then(|term| term.apply(Arithmetic::Multiply, Number::Integer(count.into())));
-                match added.and_then(|added| sum.0.apply(Arithmetic::Add, added)) {
-                    Some(total) => **sum = (total, sum.1.saturating_add(count)),
-                    None => *self = Self::Failed,
-                }
-            }
-            (
-                Self::Text(joined),
-                Fold::Concatenation(separator),
-                Some(Term::Iri(text) | Term::String(text) | Term::LangString(text, _) | Term::Typed(text, _)),
-            ) => {
-                for _ in 0..count {
-                    executor.tick()?;
-                    let joined = match joined {
-                        Some(joined) => {
-                            joined.push_str(separator);
-                            joined
-                        }
-                        None => joined.insert(String::new()),
-                    };
-                    joined.push_str(text);
-                    if joined.len() > MAX_CONCATENATION_BYTES {
-                        let message = format!(
-                            "a GROUP_CONCAT is longer than the limit of {MAX_CONCATENATION_BYTES} bytes"
-                        );
-                        return Err(watch.fail(ErrorKind::Limit, message));
-                    }
-                }
-            }
-            _ => *self = Self::Failed,
         }
         Ok(())
     }
 
     fn finish(self, measure: &Measure<'_>, context: &Context<'_>) -> Flow<Cell> {
-        let term = match self {
-            Self::Count(u64::MAX) => return Err(overflow(context)),
-            Self::Count(count) => Some(Number::Integer(count.into()).to_term()),
-            Self::Sum(sum) => match (*sum, measure) {
-                ((_, u64::MAX), _) => return Err(overflow(context)),
-                ((sum, count @ 1..), Measure::Of { fold: Fold::Average, .. }) => {
-                    sum.apply(Arithmetic::Divide, Number::Integer(count.into())).map(Number::to_term)
-                }
-                ((sum, _), _) => Some(sum.to_term()),
+        let integer = |count: u64| Some(Outcome::Number(Number::Integer(count.into())));
+        let result = match (self, measure) {
+            (Self::Count(u64::MAX) | Self::Of { solutions: u64::MAX, .. }, _) => return Err(overflow(context)),
+            (Self::Count(count), _) => integer(count),
+            (Self::Of { solutions: 0, .. }, Measure::Of(each, _)) if each.function == AggregateFunction::Average => {
+                integer(0)
+            }
+            (Self::Of { state, .. }, Measure::Of(each, _)) => match each.result(state, context.terms.environment()) {
+                Ok(result) => result,
+                Err(Fault::Undefined) => None,
+                Err(Fault::Limit(error)) => return Err(context.status.fail_with(error)),
             },
-            Self::Best(best) => return Ok(best),
-            Self::Text(joined) => Some(Literal::new_simple_literal(joined.unwrap_or_default()).into()),
-            Self::Failed => None,
+            (Self::Sample(sample), _) => return Ok(sample),
+            (Self::Text(joined), _) => Some(Outcome::Other(Operand::copy(Term::String(&joined.unwrap_or_default())))),
+            (Self::Of { .. } | Self::Failed, _) => None,
         };
-        Ok(context.terms.cell(term.map(Operand::Owned)))
+        Ok(context.terms.cell(result))
     }
 }

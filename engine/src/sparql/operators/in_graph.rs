@@ -12,7 +12,7 @@ use crate::sparql::algebra::{Argument, InGraph, Slots};
 use crate::sparql::cell::Cell;
 use crate::sparql::context::Context;
 use crate::sparql::graph::NamedGraph;
-use crate::sparql::watch::Flow;
+use crate::sparql::failure::Flow;
 use crate::terms::Id;
 
 /// Beyond this many, the instances for earlier graphs are dropped.

@@ -13,7 +13,7 @@ use super::table::{Key, Table};
 use super::{Executor, Node, Sink};
 use crate::sparql::algebra::{Slot, Slots};
 use crate::sparql::cell::Cell;
-use crate::sparql::watch::Flow;
+use crate::sparql::failure::Flow;
 
 /// Beyond this many rows, the solutions for earlier rows are dropped.
 const MOST_KEPT_ROWS: usize = 1 << 20;

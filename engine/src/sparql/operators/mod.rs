@@ -12,6 +12,7 @@ mod group;
 mod in_graph;
 mod isolated;
 mod select;
+mod solution;
 mod sort;
 mod table;
 mod values;
@@ -25,13 +26,14 @@ use self::group::GroupNode;
 use self::in_graph::{GraphNode, Instances};
 use self::isolated::Isolated;
 use self::select::SelectNode;
+use self::solution::RowSolution;
 use self::values::{ValuesNode, ValuesTables};
 use super::algebra::{Formula, Slot, Slots};
 use super::cell::Cell;
 use super::context::Context;
-use super::expression::Solution;
-use super::watch::{Flow, Stop};
-use crate::Term;
+
+use super::failure::{Flow, Stop};
+
 
 /// The rows between two looks at the clock.
 const CHECK_INTERVAL: u32 = 32;
@@ -107,7 +109,7 @@ impl<'c, 'a> Executor<'c, 'a> {
     #[inline]
     pub(super) fn tick(&self) -> Flow {
         self.ticks.set(self.ticks.get().wrapping_add(1));
-        if self.ticks.get().is_multiple_of(CHECK_INTERVAL) { self.context.watch.check() } else { Ok(()) }
+        if self.ticks.get().is_multiple_of(CHECK_INTERVAL) { self.context.status.check() } else { Ok(()) }
     }
 
     pub(super) fn empty_row(&self) -> Vec<Cell> {
@@ -118,12 +120,7 @@ impl<'c, 'a> Executor<'c, 'a> {
         RowSolution { executor: self, row, serial: OnceCell::new() }
     }
 
-    fn value(&self, formula: &Formula, solution: &RowSolution<'_, 'c, 'a>) -> Cell {
-        match formula.as_variable() {
-            Some(slot) => solution.row[slot].clone(),
-            None => self.context.terms.cell(formula.expression.evaluate(solution)),
-        }
-    }
+
 
     /// Calls `visit` once for all `count` solutions, or for each if a formula may tell them apart.
     fn each(&self, count: u64, is_volatile: bool, mut visit: impl FnMut(u64) -> Flow) -> Flow {
@@ -136,7 +133,7 @@ impl<'c, 'a> Executor<'c, 'a> {
 
     fn filter(&self, conditions: &[Formula], row: &mut [Cell], count: u64, sink: &mut Sink<'_>) -> Flow {
         self.each(count, conditions.iter().any(|condition| condition.is_volatile), |count| {
-            let holds = |condition: &Formula| condition.expression.truth(&self.solution(row)) == Some(true);
+            let holds = |condition: &Formula| self.solution(row).satisfies(condition);
             if conditions.iter().all(holds) { sink(row, count) } else { Ok(()) }
         })
     }
@@ -146,7 +143,7 @@ impl<'c, 'a> Executor<'c, 'a> {
             (smallvec::SmallVec::<[Slot; 8]>::new(), OnceCell::new(), true);
         for (slot, formula) in bindings {
             let solution = RowSolution { executor: self, row, serial };
-            let value = self.value(formula, &solution);
+            let value = solution.value(formula);
             serial = solution.serial;
             if row[*slot].is_bound() {
                 agrees &= !value.is_bound() || value == row[*slot];
@@ -221,7 +218,7 @@ impl<'a> Node<'a> {
         }
     }
 
-    /// After a failure it says yes, and the watch keeps whatever follows from being written.
+    /// After a failure it says yes, and the status keeps whatever follows from being written.
     fn has_match(&self, executor: &Executor<'_, 'a>, row: &mut [Cell]) -> bool {
         self.run(executor, row, &mut |_, _| Err(Stop)).is_err()
     }
@@ -242,40 +239,3 @@ fn join<'a>(
     }
 }
 
-struct RowSolution<'s, 'c, 'a> {
-    executor: &'s Executor<'c, 'a>,
-    row: &'s [Cell],
-    serial: OnceCell<u64>,
-}
-
-impl<'a> Solution<'a> for RowSolution<'_, '_, 'a> {
-    fn context(&self) -> &Context<'a> {
-        self.executor.context
-    }
-
-    fn term(&self, slot: Slot) -> Option<Term<'_>> {
-        self.executor.context.terms.read(&self.row[slot])
-    }
-
-    fn is_bound(&self, slot: Slot) -> bool {
-        self.row[slot].is_bound()
-    }
-
-    fn exists(&self, test: usize) -> bool {
-        let Executor { context, tests, fixed, .. } = self.executor;
-        let pattern = &context.algebra.tests[test];
-        let bound: Slots = pattern.mentioned.iter().filter(|&slot| self.is_bound(slot)).collect();
-        let demand = Demand { is_repeated: true, ..Demand::default() };
-        let Ok(node) = tests[test].get_or_init(|| compile(pattern, demand, &bound, context)) else {
-            return false;
-        };
-        let outer = fixed.replace(bound);
-        let has_match = node.has_match(self.executor, &mut self.row.to_vec());
-        fixed.replace(outer);
-        has_match
-    }
-
-    fn serial(&self) -> u64 {
-        *self.serial.get_or_init(|| self.executor.context.terms.next_serial())
-    }
-}

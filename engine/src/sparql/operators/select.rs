@@ -8,7 +8,7 @@ use super::{Demand, Executor, Node, Sink, compile};
 use crate::sparql::algebra::{Formula, Modifiers, Pattern, Slot, Slots};
 use crate::sparql::cell::Cell;
 use crate::sparql::context::Context;
-use crate::sparql::watch::{Flow, Stop};
+use crate::sparql::failure::{Flow, Stop};
 
 pub(crate) struct SelectNode<'a> {
     inner: Node<'a>,

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 use super::table::Table;
 use super::{Executor, Sink};
 use crate::builtin::SortKey;
+use crate::expr::Outcome;
 use crate::sparql::algebra::{Formula, Slot};
 use crate::sparql::cell::Cell;
-use crate::sparql::watch::Flow;
+use crate::sparql::failure::Flow;
 
 /// Rows are sorted in runs of this length and then merged, so that a sort can be cancelled.
 const RUN_LENGTH: usize = 1 << 16;
@@ -52,12 +53,13 @@ impl<'a> Sorter<'a> {
     pub(super) fn push(&mut self, executor: &Executor<'_, 'a>, row: &[Cell], count: u64) -> Flow {
         let order = self.keys.order;
         executor.each(count, order.iter().any(|(key, _)| key.is_volatile), |count| {
-            self.keys.keys.extend(order.iter().map(
-                |(key, _)| match key.as_variable().map(|slot| &row[slot]) {
-                    Some(&Cell::Known(id)) => SortKey::of(executor.context.terms.term(id)),
-                    _ => SortKey::of_operand(key.expression.evaluate(&executor.solution(row))),
-                },
-            ));
+            let environment = executor.context.terms.environment();
+            let sort_key = |(key, _): &(Formula, bool)| match executor.solution(row).evaluate(key) {
+                None => SortKey::Unbound,
+                Some(Outcome::Stored(id)) if environment.integer(id).is_none() => SortKey::of(environment.term(id)),
+                Some(computed) => computed.with_term(environment, |term| SortKey::of(term).into_owned()),
+            };
+            self.keys.keys.extend(order.iter().map(sort_key));
             let position = self.rows.len();
             if self.last_needed.is_some_and(|last| self.keys.compare(position, last).is_gt()) {
                 self.keys.keys.truncate(position * order.len());
@@ -88,7 +90,7 @@ impl<'a> Sorter<'a> {
         let mut positions: Vec<usize> = (0..self.rows.len()).collect();
         let sort = |run: &mut [usize]| run.sort_unstable_by(|&a, &b| keys.compare(a, b));
         for wave in positions.chunks_mut(RUN_LENGTH * pool.current_num_threads()) {
-            executor.context.watch.check()?;
+            executor.context.status.check()?;
             if wave.len() > RUN_LENGTH {
                 pool.install(|| wave.par_chunks_mut(RUN_LENGTH).for_each(sort))
             } else {

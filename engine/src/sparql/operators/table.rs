@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::{Executor, Sink, merge};
 use crate::sparql::algebra::Slot;
 use crate::sparql::cell::Cell;
-use crate::sparql::watch::Flow;
+use crate::sparql::failure::Flow;
 
 /// Up to this length a pass over the rows is as fast as a lookup.
 const LONGEST_SCANNED: usize = 8;

@@ -9,7 +9,7 @@ use super::table::Table;
 use super::{Executor, Sink};
 use crate::sparql::algebra::{Constant, Slot};
 use crate::sparql::cell::Cell;
-use crate::sparql::watch::Flow;
+use crate::sparql::failure::Flow;
 
 type Row = Vec<Option<Constant>>;
 

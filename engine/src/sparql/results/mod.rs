@@ -63,7 +63,7 @@ fn cannot_write(cause: io::Error) -> Error {
     Error::io("write the output", &cause)
 }
 
-/// Returns the number of rows. The format must suit the query. A failure is left with the watch.
+/// Returns the number of rows. The format must suit the query. A failure is left with the status.
 pub(super) fn write(
     context: &Context<'_>,
     format: ResultFormat,
@@ -83,12 +83,12 @@ pub(super) fn write(
     if let Err(Some(error)) =
         written.and_then(|()| buffer.finish().map_err(|cause| Some(cannot_write(cause))))
     {
-        context.watch.fail_with(error);
+        context.status.fail_with(error);
     }
     writer.rows
 }
 
-/// The error is `None` if the watch has it already.
+/// The error is `None` if the status has it already.
 type Outcome = Result<(), Option<Error>>;
 
 struct Writer<'c, 'a> {
@@ -99,12 +99,12 @@ struct Writer<'c, 'a> {
 
 impl Writer<'_, '_> {
     fn for_each_row(&mut self, mut write: impl FnMut(&[Cell]) -> Result<()>) -> Outcome {
-        let watch = self.context.watch;
+        let status = self.context.status;
         let _ = forms::produce(self.context, &mut |row| {
             self.rows += 1;
-            write(row).map_err(|error| watch.fail_with(error))
+            write(row).map_err(|error| status.fail_with(error))
         });
-        if watch.has_failed() { Err(None) } else { Ok(()) }
+        if status.has_failed() { Err(None) } else { Ok(()) }
     }
 
     fn solutions(&mut self, names: &[&str], format: ResultFormat, out: &mut Buffer<'_>) -> Outcome {

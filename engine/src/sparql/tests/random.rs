@@ -9,7 +9,7 @@ use spargebra::SparqlParser;
 
 use super::generate::{GRAPHS, Generator, PROPERTIES, RULES, Sample};
 use super::{PREFIX, store_with};
-use crate::sparql::cell::own;
+use crate::terms::own;
 use crate::terms::vocabulary::RDF_TYPE;
 use crate::{Format, Input, Mode, Options, QueryOptions, Store};
 

@@ -7,7 +7,7 @@ use foldlog_schemes::Weights;
 use crate::database::Pairs;
 use crate::sparql::algebra::{Argument, Path, Slot, Slots, Triple, Verb};
 use crate::sparql::context::Context;
-use crate::sparql::graph::{Graph, Link};
+use crate::sparql::graph::Link;
 use crate::terms::Id;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,13 +17,7 @@ pub(super) enum End {
 }
 
 impl End {
-    #[inline]
-    pub(super) fn id(self, bindings: &[Id]) -> Id {
-        match self {
-            Self::Slot(slot) => bindings[slot],
-            Self::Id(id) => id,
-        }
-    }
+
 
     pub(super) fn slot(self) -> Option<Slot> {
         if let Self::Slot(slot) = self { Some(slot) } else { None }
@@ -42,13 +36,7 @@ pub(super) enum Via<'a> {
 }
 
 impl<'a> Via<'a> {
-    #[inline]
-    pub(super) fn link<'s>(&'s self, bindings: &[Id], graph: &'s Graph<'a>) -> Option<&'s Link<'a>> {
-        match self {
-            Self::Fixed(link) => Some(link),
-            Self::Property(slot) => graph.properties().link(bindings[*slot]),
-        }
-    }
+
 
     pub(super) fn slot(&self) -> Option<Slot> {
         if let Self::Property(slot) = self { Some(*slot) } else { None }
@@ -84,7 +72,25 @@ pub(super) enum Atom<'a> {
     },
 }
 
+/// The row of a constant, whose length only a scan or a search can tell.
+pub(super) struct GuessedRow<'a> {
+    pub(super) link: Arc<Link<'a>>,
+    pub(super) from: usize,
+    pub(super) key: Id,
+    pub(super) slot: Slot,
+}
+
 impl<'a> Atom<'a> {
+    pub(super) fn guessed_row(&self) -> Option<GuessedRow<'a>> {
+        let Self::Pair { via: Via::Fixed(link), ends } = self else { return None };
+        let (from, key, slot) = match *ends {
+            [End::Id(key), End::Slot(slot)] => (0, key, slot),
+            [End::Slot(slot), End::Id(key)] => (1, key, slot),
+            _ => return None,
+        };
+        link.row_len(from, key).is_none().then(|| GuessedRow { link: Arc::clone(link), from, key, slot })
+    }
+
     pub(super) fn choice(slot: Slot, ids: Vec<Id>) -> Self {
         Self::Choice { slot, size: ids.len() as f64, ids: Arc::new(ids) }
     }
@@ -119,6 +125,24 @@ impl<'a> Atom<'a> {
         atoms.push(Self::Pair { via, ends });
     }
 
+    /// At least the number of its members, if it is a set of terms.
+    pub(super) fn set_len(&self) -> Option<f64> {
+        match self {
+            Self::Member { class, .. } => Some(class.len_bound() as f64),
+            Self::Choice { size, .. } => Some(*size),
+            _ => None,
+        }
+    }
+
+    /// Keeps the ids of the ascending `list` that this set of terms has.
+    pub(super) fn keep_members(&self, list: &mut Vec<Id>) {
+        match self {
+            Self::Member { class, .. } => class.intersect_column(0, list),
+            Self::Choice { ids, .. } => list.retain(|id| ids.binary_search(id).is_ok()),
+            _ => unreachable!("it is a set of terms"),
+        }
+    }
+
     /// Each variable as often as it occurs.
     pub(super) fn slots(&self) -> impl Iterator<Item = Slot> + use<> {
         let slots = match self {
@@ -131,31 +155,5 @@ impl<'a> Atom<'a> {
         slots.into_iter().flatten()
     }
 
-    /// The number of ways in which the atom holds, once its variables are bound. Unless `counts`, any
-    /// number above zero will do.
-    pub(super) fn weigh(&self, bindings: &[Id], counts: bool, graph: &Graph<'a>) -> u64 {
-        match self {
-            Self::Member { class, member } => {
-                let mut list = vec![member.id(bindings)];
-                class.intersect_column(0, &mut list);
-                list.len() as u64
-            }
-            Self::Choice { slot, ids, .. } => ids.binary_search(&bindings[*slot]).is_ok().into(),
-            Self::Pair { via, ends } => {
-                let holds =
-                    |link: &Link<'a>| link.contains(ends[0].id(bindings), ends[1].id(bindings), graph);
-                via.link(bindings, graph).is_some_and(holds).into()
-            }
-            Self::Degree { via, from, key, weights } => {
-                via.link(bindings, graph).map_or(0, |link| match counts {
-                    true => link.total(*from, key.id(bindings), weights.as_deref(), graph),
-                    false => link.has_row(*from, key.id(bindings), graph).into(),
-                })
-            }
-            Self::Size { via } => via.link(bindings, graph).map_or(0, |link| match counts {
-                true => link.len(graph),
-                false => (link.size() > 0.0).into(),
-            }),
-        }
-    }
+
 }

@@ -6,13 +6,13 @@ use foldhash::HashMap;
 use foldlog_schemes::Weights;
 
 use super::Plan;
-use super::atom::{Atom, End, Via};
-use super::order::{self, Order};
-use super::source::Source;
-use crate::sparql::algebra::{Basic, Formula, Path, Slot, Slots, Verb};
+use super::atom::{Atom, End, GuessedRow, Via};
+use super::lower::{Estimate, Lowered};
+use crate::Term;
+use crate::sparql::algebra::{Basic, Choice, Formula, Path, Slot, Slots, Verb};
 use crate::sparql::context::Context;
 use crate::sparql::graph::Link;
-use crate::sparql::watch::Flow;
+use crate::sparql::failure::Flow;
 use crate::terms::Id;
 
 /// With more variables than this, comparing the plans with and without each would take too long.
@@ -33,7 +33,6 @@ pub(crate) struct Problem<'a> {
 
 /// A variable that one link ties to the rest of a join.
 struct Leaf<'a> {
-    slot: Slot,
     link: Arc<Link<'a>>,
     /// The link's other end, and its column.
     stem: Slot,
@@ -55,11 +54,15 @@ impl<'a> Problem<'a> {
         let (mut atoms, mut filters) = (Vec::new(), Vec::new());
         basic.triples.iter().for_each(|triple| Atom::resolve(triple, &in_graph, context, &mut atoms));
         for filter in &basic.filters {
-            let Some((slot, terms)) = filter.expression.as_choice() else {
+            // A typed literal is equal to some that are written differently.
+            let is_sole_spelling = |&id: &Id| context.terms.environment().with_term(id, |term| !matches!(term, Term::Typed(..)));
+            let choice = filter.as_choice().map(|Choice { slot, constants }| {
+                (slot, Vec::from_iter(constants.into_iter().map(|constant| context.terms.operand(constant))))
+            });
+            let Some((slot, mut ids)) = choice.filter(|(_, ids)| ids.iter().all(is_sole_spelling)) else {
                 filters.push(filter);
                 continue;
             };
-            let mut ids: Vec<Id> = terms.into_iter().filter_map(|term| context.terms.find(term)).collect();
             ids.sort_unstable();
             ids.dedup();
             atoms.push(Atom::choice(slot, ids));
@@ -69,7 +72,11 @@ impl<'a> Problem<'a> {
 
     /// An estimate of the number of solutions.
     pub(crate) fn expected_rows(&self, context: &Context<'a>) -> f64 {
-        order::choose(self, &context.graph).rows
+        Self { wanted: self.free(), ..self.clone() }.estimate(context).rows
+    }
+
+    fn estimate(&self, context: &Context<'a>) -> Estimate {
+        Lowered::new(self, context).estimate()
     }
 
     pub(super) fn slots(&self) -> Slots {
@@ -84,10 +91,7 @@ impl<'a> Problem<'a> {
         self.slots().minus(&self.bound)
     }
 
-    /// The atoms that can be tested before any step.
-    pub(super) fn entry_atoms(&self) -> impl Iterator<Item = &Atom<'a>> {
-        self.atoms.iter().filter(|atom| atom.slots().all(|slot| self.bound.contains(slot)))
-    }
+
 
     /// Moves the conditions that have one of `slots` into a problem of their own.
     pub(super) fn split_off(&mut self, slots: &Slots) -> Self {
@@ -142,31 +146,40 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// The best order, after the rewrites that make it cheaper.
-    pub(super) fn settle(&mut self, context: &Context<'a>) -> Flow<Order<'a>> {
+    /// Makes the rewrites that make it cheaper.
+    pub(super) fn settle(&mut self, context: &Context<'a>) -> Flow {
         loop {
-            let order = order::choose(self, &context.graph);
-            context.watch.check()?;
-            if !self.list_constant_rows(&order, context) && !self.fold_cheapest_leaf(&order, context)? {
-                return Ok(order);
+            context.status.check()?;
+            let leaves = self.leaves();
+            if leaves.is_empty() && !self.atoms.iter().any(|atom| atom.guessed_row().is_some()) {
+                return Ok(());
+            }
+            let estimate = self.estimate(context);
+            if !self.list_constant_rows(&estimate, context) && !self.fold_cheapest(leaves, &estimate, context)? {
+                return Ok(());
             }
         }
     }
 
-    /// Lists the rows of constants that `order` would scan or search for anyway, so that their lengths
+    /// Lists the rows of constants that the join would scan or search for anyway, so that their lengths
     /// are no longer guesses. Says whether there were any.
-    fn list_constant_rows(&mut self, order: &Order<'a>, context: &Context<'a>) -> bool {
+    fn list_constant_rows(&mut self, estimate: &Estimate, context: &Context<'a>) -> bool {
         let mut has_listed = false;
-        for step in &order.steps {
-            if let Source::Row { via: Via::Fixed(link), from, key: End::Id(key) } = &step.sources[0]
-                && matches!(self.atoms[step.leader], Atom::Pair { via: Via::Fixed(_), .. })
-                && link.row_len(*from, *key).is_none()
-            {
-                self.atoms[step.leader] = Atom::choice(step.slot, link.image(*from, &[*key], &context.graph));
+        for &position in &estimate.leaders {
+            if let Some(GuessedRow { link, from, key, slot }) = self.atoms[position].guessed_row() {
+                self.atoms[position] = Atom::choice(slot, link.image(from, &[key], &context.graph));
                 has_listed = true;
             }
         }
         has_listed
+    }
+
+    fn leaves(&self) -> Vec<Leaf<'a>> {
+        let free = self.free();
+        if free.iter().count() > MOST_COMPARED {
+            return Vec::new();
+        }
+        free.minus(&self.wanted).iter().filter_map(|slot| self.leaf(slot)).collect()
     }
 
     fn leaf(&self, slot: Slot) -> Option<Leaf<'a>> {
@@ -175,24 +188,20 @@ impl<'a> Problem<'a> {
         let ties: Vec<_> = own.atoms.extract_if(.., |atom| atom.slots().any(|other| other != slot)).collect();
         let [Atom::Pair { via: Via::Fixed(link), ends }] = ties.as_slice() else { return None };
         let from = usize::from(ends[0] == End::Slot(slot));
-        (own.wanted, own.reads) = (only, 1.0);
+        own.wanted = only;
+own.reads = 1.0;
         let is_leaf = !own.atoms.is_empty() && own.slots() == own.wanted;
-        is_leaf.then_some(Leaf { slot, link: Arc::clone(link), stem: ends[from].slot()?, from, own, rest })
+        is_leaf.then_some(Leaf { link: Arc::clone(link), stem: ends[from].slot()?, from, own, rest })
     }
 
     /// Sums out the leaf that saves most, if one saves anything. So a count over a tree of closures
     /// takes a pass over each, and a set of values crosses a closure in one union of labels.
-    fn fold_cheapest_leaf(&mut self, order: &Order<'a>, context: &Context<'a>) -> Flow<bool> {
-        let is_worth_a_look = context.graph.snapshot.workers.cutoffs().is_large(order.cost as u64);
-        if !is_worth_a_look || order.steps.len() > MOST_COMPARED {
+    fn fold_cheapest(&mut self, leaves: Vec<Leaf<'a>>, estimate: &Estimate, context: &Context<'a>) -> Flow<bool> {
+        if !context.graph.snapshot.workers.cutoffs().is_large(estimate.cost as u64) {
             return Ok(false);
         }
-        let unwanted = self.free().minus(&self.wanted);
-        let leaves =
-            unwanted.iter().filter_map(|slot| self.leaf(slot)).map(|leaf| (leaf.cost(context), leaf));
-        let Some((_, leaf)) =
-            leaves.filter(|(cost, _)| *cost < order.cost).min_by(|a, b| a.0.total_cmp(&b.0))
-        else {
+        let priced = leaves.into_iter().map(|leaf| (leaf.cost(context), leaf));
+        let Some((_, leaf)) = priced.filter(|(cost, _)| *cost < estimate.cost).min_by(|a, b| a.0.total_cmp(&b.0)) else {
             return Ok(false);
         };
         *self = leaf.fold(context)?;
@@ -209,7 +218,8 @@ impl<'a> Leaf<'a> {
     /// The cost of folding the leaf, and of the join that is left.
     fn cost(&self, context: &Context<'a>) -> f64 {
         let (graph, link, back) = (&context.graph, &self.link, 1 - self.from);
-        let (own, mut rest) = (order::choose(&self.own, graph), self.rest.clone());
+        let own = self.own.estimate(context);
+let mut rest = self.rest.clone();
         let (stand_in, crossing) = if rest.counts {
             (self.degree(Weights::new(&[], Vec::new())), link.distinct(back, graph))
         } else {
@@ -220,18 +230,20 @@ impl<'a> Leaf<'a> {
             )
         };
         rest.atoms.push(stand_in);
-        own.cost + crossing + order::choose(&rest, graph).cost
+        own.cost + crossing + rest.estimate(context).cost
     }
 
     fn fold(self, context: &Context<'a>) -> Flow<Problem<'a>> {
-        let (mut by_id, mut ids) = (Vec::new(), Vec::new());
-        Plan::new(self.own.clone(), context)?.run(vec![0; self.slot + 1], context, &mut |row, count| {
-            by_id.push(count);
-            ids.push(row[0]);
+        let mut counted = Vec::new();
+        Plan::new(self.own.clone(), context)?.run(&[], context, &mut |row, count| {
+            counted.push((row[0], count));
             Ok(())
         })?;
+        counted.sort_unstable();
+counted.dedup();
+let (ids, counts): (Vec<Id>, Vec<u64>) = counted.into_iter().unzip();
         let atom = if self.rest.counts {
-            self.degree(Weights::new(&ids, by_id))
+            self.degree(Weights::new(&ids, counts))
         } else {
             Atom::choice(self.stem, self.link.image(1 - self.from, &ids, &context.graph))
         };
