@@ -37,6 +37,7 @@ mod join;
 #[cfg(feature = "kernels")]
 #[doc(hidden)]
 pub mod kernels;
+mod maintain;
 mod maxima;
 #[cfg(feature = "numa")]
 mod numa;
@@ -44,12 +45,14 @@ mod plan;
 mod program;
 mod proof;
 mod rulesets;
+mod snapshot;
 mod sparql;
 mod store;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
+pub use database::{Cancellation, Scheme};
 pub use error::{Error, ErrorKind, Location, Result};
 use foldlog_terms as terms;
 pub use io::encoding::Encoding;
@@ -58,14 +61,13 @@ pub use io::input::Input;
 pub use io::output_file::OutputFile;
 pub use io::read::Separator;
 pub use io::write::{AtomicFile, Written};
-pub use plan::{Mode, Scheme};
+pub use plan::Mode;
 pub use proof::{CitedRule, Proof, ProofFormat, ProofStep, StepKind};
 pub use rulesets::Ruleset;
-pub use database::Cancellation;
-pub use sparql::{Answered,  Query, QueryForm, QueryOptions, ResultFormat};
+pub use sparql::{Answered, Query, QueryForm, QueryOptions, ResultFormat};
 pub use store::{
     Changes, Contradiction, Contradictions, Facts, Options, Parallelism, Predicate, PredicateStatistics,
-    Progress, Statistics, Store, Update, WriteOptions,
+    Progress, RuleProfile, Statistics, Store, Update, WriteOptions,
 };
 pub use terms::Term;
 

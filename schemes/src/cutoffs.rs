@@ -43,6 +43,8 @@ pub struct Thresholds {
     pub max_pairwise_class: u8,
     /// A shorter list of a store's steps costs less to replay than to shorten.
     pub least_compacted_steps: u8,
+    /// To count what a closure loses, this many facts are listed. Beyond that, the earlier closure is labelled again.
+    pub most_listed_losses: u32,
 }
 
 impl Thresholds {
@@ -53,6 +55,7 @@ impl Thresholds {
         most_work_per_fact: 16,
         max_pairwise_class: 32,
         least_compacted_steps: 32,
+        most_listed_losses: 1 << 24,
     };
     const FORCED: Self = Self {
         chunk_rows: 3,
@@ -61,6 +64,7 @@ impl Thresholds {
         most_work_per_fact: 1,
         max_pairwise_class: 2,
         least_compacted_steps: 4,
+        most_listed_losses: 2,
     };
 }
 

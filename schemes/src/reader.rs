@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
         Self { narrow: Vec::new(), wide: Vec::new(), merged: None, computed: Vec::new(), cutoffs }
     }
 
-        /// A reader of one row, with the empty key and the ascending `ids`.
+    /// A reader of one row, with the empty key and the ascending `ids`.
     pub fn of_sorted(ids: &[Id]) -> Self {
         let store = Store::Narrow(Rows::of_set(IdSet::from_sorted(ids)));
         Self { merged: Some(Box::new(Merged { store, key_positions: Columns::new() })), ..Self::default() }

@@ -17,6 +17,20 @@ pub enum Table {
 }
 
 impl Table {
+    /// A plain table of `facts`, with no Δ.
+    pub fn of(arity: usize, facts: Vec<Batch>, cutoffs: Cutoffs) -> Self {
+        let mut table = Self::Plain(Plain::new(arity));
+        table.insert(facts, cutoffs);
+        table
+    }
+
+    /// Adds `facts`, and what follows from them, to I. Δ must be empty.
+    pub fn insert(&mut self, facts: Vec<Batch>, cutoffs: Cutoffs) {
+        facts.into_iter().for_each(|batch| self.schedule(batch));
+        self.derive(cutoffs);
+        self.merge(cutoffs);
+    }
+
     /// Whether it may hold more facts than were scheduled into it.
     pub fn infers(&self) -> bool {
         !matches!(self, Self::Plain(_))

@@ -183,7 +183,13 @@ pub(crate) fn check_reader(
 }
 
 /// Lists a wide relation whole, and by a random part of its key.
-fn check_scans(view: &View<'_>, value: usize, expected: &FactSet, random: &mut fastrand::Rng, cutoffs: Cutoffs) {
+fn check_scans(
+    view: &View<'_>,
+    value: usize,
+    expected: &FactSet,
+    random: &mut fastrand::Rng,
+    cutoffs: Cutoffs,
+) {
     let add = |row: StoredRow<'_>, facts: &mut FactSet| {
         let mut values = Values::default();
         values.load(&row.values(), &mut Accumulator::default());
@@ -257,7 +263,13 @@ pub(crate) fn check_table(
         assert_eq!(table.len(domain), expected.len() as u64, "{domain:?}");
         // A wide table holds I and Δ in the same rows.
         let is_merged = arity > 2 && domain == Domain::Old && !old.is_empty();
-        check_reader(&union, std::slice::from_mut(table), (domain, if is_merged { all } else { expected }), random, cutoffs);
+        check_reader(
+            &union,
+            std::slice::from_mut(table),
+            (domain, if is_merged { all } else { expected }),
+            random,
+            cutoffs,
+        );
         let column = random.usize(..arity);
         table.prepare(domain, &Access::new([], column), 1, cutoffs);
         check_column(table, (domain, expected), all, column);

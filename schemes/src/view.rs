@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use crate::{Access, Batch, Closure, Cutoffs, Domain, Reader, Scheme, Spread, Table};
+use crate::{Access, Batch, Closure, Cutoffs, Domain, Reader, Spread, Table};
 
 /// The tables of a relation that have facts in one domain.
 ///
@@ -86,19 +86,19 @@ impl<'a> View<'a> {
         Spread { distinct: (sum * widest.distinct).sqrt(), ..widest }
     }
 
-    /// The [set column](Scheme::set_column) of its largest table, if they all have one.
+    /// The [set column](crate::Scheme::set_column) of its largest table, if they all have one.
     pub fn set_column(&self) -> Option<usize> {
         let largest = self.parts.iter().max_by_key(|part| part.table.len(self.domain))?;
         largest.table.set_column().filter(|_| self.parts.iter().all(|part| part.table.set_column().is_some()))
     }
 
-    /// The sum of the tables' [costs](Scheme::preparation_cost).
+    /// The sum of the tables' [costs](crate::Scheme::preparation_cost).
     pub fn preparation_cost(&self, access: &Access, reads: u64) -> u64 {
         let cost = |part: &Part<'_>| part.table.preparation_cost(self.domain, &part.translate(access), reads);
         self.parts.iter().map(cost).fold(0, u64::saturating_add)
     }
 
-    /// [Prepares](Scheme::prepare) each table.
+    /// [Prepares](crate::Scheme::prepare) each table.
     pub fn prepare(&self, access: &Access, reads: u64, cutoffs: Cutoffs) {
         let prepare =
             |part: &Part<'_>| part.table.prepare(self.domain, &part.translate(access), reads, cutoffs);
@@ -139,19 +139,20 @@ impl<'a> View<'a> {
         self.parts.iter().map(edges).sum()
     }
 
-    /// The transitive closure of a binary view of I ∪ Δ. A closure among the tables gives only its edges to it.
+    /// Like [`Self::copy`] for a view of I ∪ Δ, but a closure among the tables gives only its edges.
+    pub fn edges(&self, cutoffs: Cutoffs) -> Vec<Batch> {
+        let edges = |part: &Part<'_>| match part.table {
+            Table::Closure(closure) => closure.list_edges(part.inverted.into(), cutoffs),
+            table => table.project(self.domain, &part.translate(&Access::primary(self.arity)), cutoffs),
+        };
+        self.parts.iter().flat_map(edges).collect()
+    }
+
+    /// The transitive closure of a binary view of I ∪ Δ.
     pub fn close(&self, cutoffs: Cutoffs) -> Table {
-        let mut closed = Closure::new(false);
-        for part in &self.parts {
-            let edges = match part.table {
-                Table::Closure(closure) => closure.list_edges(part.inverted.into(), cutoffs),
-                table => table.project(self.domain, &part.translate(&Access::primary(2)), cutoffs),
-            };
-            edges.into_iter().for_each(|edges| closed.schedule(edges));
-        }
-        closed.derive(cutoffs);
-        closed.merge(cutoffs);
-        Table::Closure(Box::new(closed))
+        let mut closed = Table::Closure(Box::new(Closure::new(false)));
+        closed.insert(self.edges(cutoffs), cutoffs);
+        closed
     }
 }
 

@@ -46,6 +46,10 @@ pub(crate) struct RunArguments {
     #[arg(long, value_name = "FILE.json", help_heading = "Results")]
     pub(super) report: Option<PathBuf>,
 
+    /// After the run, list each rule's time, matches tried and new facts, slowest first
+    #[arg(long, help_heading = "Results")]
+    pub(super) profile: bool,
+
     /// Run on one thread, and report each phase's serial time and critical path
     #[arg(long, requires = "report", conflicts_with = "threads", help_heading = "Results")]
     pub(super) measure_parallelism: bool,

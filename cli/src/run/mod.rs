@@ -1,6 +1,7 @@
 //! `foldlog run`.
 
 mod arguments;
+mod profile;
 mod query;
 mod report;
 mod results;
@@ -13,6 +14,7 @@ use std::time::Instant;
 use foldlog::{AtomicFile, OutputFile, Store, WriteOptions};
 
 pub(crate) use self::arguments::RunArguments;
+use self::profile::{Profile, RuleReport};
 use self::query::Queries;
 use self::report::{Phase, Report, Seconds};
 use self::results::Wanted;
@@ -39,7 +41,7 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let is_measured = report_file.is_some() || !arguments.store.quiet;
 
     let (steps, mut seconds) = (&arguments.steps.0, Seconds::default());
-    let options = arguments.store.options();
+    let options = arguments.store.options().profile(arguments.profile);
     let options = if arguments.measure_parallelism { options.measure_parallelism() } else { options };
     let mut session = timed(&mut seconds.load, || Session::load(&arguments.store, options))?;
     let mut phases = vec![Phase::new("load", seconds.load, session.store.take_parallelism())];
@@ -71,11 +73,16 @@ pub(crate) fn run(arguments: &RunArguments) -> Result<(), Failure> {
     let printed = timed(&mut seconds.output, || wanted.print(store, options, bar));
     let mut answered = Vec::new();
     let printed = printed.and_then(|()| timed(&mut seconds.output, || queries.answer(store, &mut answered)));
+    let rules: Vec<RuleReport> = store.profile().into_iter().map(Into::into).collect();
+    if arguments.profile && printed.is_ok() {
+        tell(Profile(&rules));
+    }
     let has_report_to_write = report_file.is_some() && printed.as_ref().is_err_and(Failure::is_closed_stdout);
     if (printed.is_ok() && is_measured) || has_report_to_write {
         let statistics = timed(&mut seconds.output, || bar.during("counting", || store.statistics()));
         let mut report = Report::new(store, statistics, seconds, updates);
         report.queries = answered;
+        report.rules = arguments.profile.then_some(rules);
         if arguments.measure_parallelism {
             phases.push(Phase::new("output", seconds.output, store.take_parallelism()));
             report.parallelism = phases;

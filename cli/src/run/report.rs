@@ -3,6 +3,7 @@
 use foldlog::{Changes, Parallelism, Statistics, Store};
 use serde::Serialize;
 
+use super::profile::RuleReport;
 use super::query::QueryReport;
 use crate::contradictions::ContradictionsReport;
 use crate::memory::peak_resident_bytes;
@@ -19,6 +20,8 @@ pub(crate) struct Report {
     pub(crate) updates: Vec<UpdateReport>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) parallelism: Vec<Phase>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) rules: Option<Vec<RuleReport>>,
     pub(crate) queries: Vec<QueryReport>,
     pub(crate) contradictions: ContradictionsReport,
 }
@@ -130,6 +133,7 @@ impl Report {
             predicates: predicates.collect(),
             updates,
             parallelism: Vec::new(),
+            rules: None,
             queries: Vec::new(),
             contradictions: ContradictionsReport::default(),
         }

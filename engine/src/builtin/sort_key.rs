@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use oxsdatatypes::{DateTime, Decimal, Double, Time, TimezoneOffset};
 
-use super::number::units;
 use super::Number;
+use super::number::units;
 use crate::Term;
 use crate::terms::value::{Moment, Value};
 
@@ -40,8 +40,6 @@ impl<'a> SortKey<'a> {
             _ => unreachable!("there is no other kind of term"),
         }
     }
-
-
 
     fn of_value(term: Term<'_>, lexical: &str) -> Option<Self> {
         Some(match Value::of(term) {

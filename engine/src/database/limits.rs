@@ -94,7 +94,9 @@ impl Limits {
         }
         let Some(limit) = self.memory_limit else { return Ok(()) };
         let now = elapsed.as_micros() as u64;
-        if now >= self.read_at.load(Relaxed) + READING_MICROSECONDS && self.resident_bytes.load(Relaxed) <= limit {
+        if now >= self.read_at.load(Relaxed) + READING_MICROSECONDS
+            && self.resident_bytes.load(Relaxed) <= limit
+        {
             self.read_at.store(now, Relaxed);
             self.resident_bytes.store(resident_bytes().unwrap_or(0), Relaxed);
         }

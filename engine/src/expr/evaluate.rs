@@ -29,7 +29,7 @@ enum Bindings<'a> {
         chunk: &'a Chunk,
         row: usize,
         variable: Variable,
-                id: Id,
+        id: Id,
     },
     Solution(&'a dyn Solution),
 }
@@ -54,7 +54,7 @@ impl<'a> Match<'a> {
         Self { bindings: Bindings::Row(bindings), environment }
     }
 
-        pub(crate) fn of_solution(solution: &'a dyn Solution, environment: Environment<'a>) -> Self {
+    pub(crate) fn of_solution(solution: &'a dyn Solution, environment: Environment<'a>) -> Self {
         Self { bindings: Bindings::Solution(solution), environment }
     }
 
@@ -78,7 +78,7 @@ impl<'a> Match<'a> {
     pub(super) fn id(&self, argument: Argument) -> Option<Id> {
         Some(match (self.bindings, argument) {
             (Bindings::Solution(_), _) => return None,
-(Bindings::Row(_), Argument::Constant(id)) => id,
+            (Bindings::Row(_), Argument::Constant(id)) => id,
             (Bindings::Row(row), Argument::Variable(variable)) => row[variable as usize],
             (Bindings::Extended { variable, id, .. }, _) if argument == Argument::Variable(variable) => id,
             (Bindings::Chunk(chunk, row) | Bindings::Extended { chunk, row, .. }, _) => {
@@ -214,7 +214,9 @@ impl<'a> Match<'a> {
             }
             Function::Bound => return Ok(boolean(self.is_bound(&arguments[0]))),
             Function::Impure(function) => {
-                let Bindings::Solution(solution) = self.bindings else { unreachable!("a join's conditions are pure") };
+                let Bindings::Solution(solution) = self.bindings else {
+                    unreachable!("a join's conditions are pure")
+                };
                 solution.call(*function, &operands()?)
             }
             Function::SameTerm => {
@@ -260,10 +262,12 @@ impl<'a> Match<'a> {
         }
     }
 
-        /// A condition of a join runs only once its variables are bound.
+    /// A condition of a join runs only once its variables are bound.
     fn is_bound(&self, expression: &Expression) -> bool {
         match (self.bindings, expression) {
-            (Bindings::Solution(solution), &Expression::Term(Argument::Variable(variable))) => solution.is_bound(variable),
+            (Bindings::Solution(solution), &Expression::Term(Argument::Variable(variable))) => {
+                solution.is_bound(variable)
+            }
             _ => true,
         }
     }

@@ -1,23 +1,18 @@
 //! One application of tasks: choose join orders, build indexes, join, and schedule the results.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use foldlog_schemes::{Batch, Domain, Table, Union, View};
 use smallvec::SmallVec;
 
-use super::shrink::INDEX_USES;
-use super::{Evaluator, Stop};
+use super::agenda::{DeltaRule, Stop};
+use super::rounds::Fixpoint;
+use crate::database::Database;
 use crate::join::{Context, Goal, IndexRequests, Join, Output, Problem, Relation};
-use crate::plan::{JoinRule, TableId, TaskKey, Work};
+use crate::plan::{JoinRule, Plan, TaskKey, Work};
 
-/// A task to run, on the Δ of one of its atoms or else on all facts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Activation {
-    pub(super) task: usize,
-    pub(super) delta_atom: Option<usize>,
-}
-
-impl Activation {
+impl DeltaRule {
     /// What the positive atom at `position` reads, which is `view`.
     ///
     /// Atoms after the Δ atom read I, so that two new facts meet only once.
@@ -52,139 +47,121 @@ pub(crate) fn problem(rule: &JoinRule, set_columns: &[usize]) -> Problem {
     Problem::new(&rule.body, rule.variables, goal)
 }
 
-pub(super) fn as_relations<'r>(views: &'r [View<'_>]) -> SmallVec<[&'r dyn Relation; 8]> {
+pub(crate) fn as_relations<'r>(views: &'r [View<'_>]) -> SmallVec<[&'r dyn Relation; 8]> {
     views.iter().map(|view| view as &dyn Relation).collect()
 }
 
 /// A task that is ready to run.
 struct Ready<'a> {
-    activation: Activation,
+    rule: DeltaRule,
     /// None for a copy.
     join: Option<Box<Join>>,
     /// By atom, and then the known facts.
     views: Vec<View<'a>>,
     work: u64,
+    /// What its plan and its indexes have taken, if that is measured.
+    preparation: Duration,
 }
 
-impl Evaluator {
-    /// Runs `activations`.
-    pub(super) fn apply(
-        &mut self,
-        activations: &mut Vec<Activation>,
-        context: Context<'_>,
-    ) -> Result<(), Stop> {
-        self.apply_by_class(activations);
-        let mut joins = std::mem::take(&mut self.joins);
-        let outputs = self.run_tasks(activations, &mut joins, context);
-        self.joins = joins;
-        let mut stop = None;
-        for (task, work, output) in outputs? {
-            let target = self.plan.tasks[task].target;
-            self.spent[target] = self.spent[target].saturating_add(work);
-            match output {
-                Ok(output) => self.accept_output(task, output),
-                Err(error) => stop = stop.or(Some(Stop { error, task: Some(task) })),
+impl Fixpoint<'_> {
+    /// The read phase of a round. An index on lasting facts is taken to serve at least `uses` runs.
+    pub(super) fn apply(&mut self, rules: &mut Vec<DeltaRule>, uses: u64) -> Result<(), Stop> {
+        self.apply_by_class(rules);
+        let context = self.context;
+        let cutoffs = self.database.cutoffs;
+        let mut ready = Vec::with_capacity(rules.len());
+        let mut indexes = IndexRequests::default();
+        for &rule in rules.iter() {
+            let start = context.is_profiled.then(Instant::now);
+            let slots = &mut self.agenda.joins[rule.task];
+            slots.resize_with(slots.len().max(rule.slot() + 1), || None);
+            let task = Ready::new(rule, &mut slots[rule.slot()], self.plan, self.database, uses, context);
+            let Some(mut task) = task.map_err(|error| Stop { error, task: Some(rule.task) })? else {
+                continue;
+            };
+            task.join.as_ref().inspect(|join| join.request_indexes(&task.views, &mut indexes));
+            if let Some(start) = start {
+                std::mem::take(&mut indexes).build(cutoffs);
+                task.preparation = start.elapsed();
             }
+            ready.push(task);
         }
-        stop.map_or(Ok(()), Err)
+        indexes.build(cutoffs);
+        let work = ready.iter().map(|task| task.work).fold(0, u64::saturating_add);
+        let outputs = cutoffs.map(work, &mut ready, |task| {
+            let mut output = match &mut task.join {
+                Some(join) => join.derive(&as_relations(&task.views), context)?,
+                None => Output::of(task.views[0].copy(cutoffs), None),
+            };
+            output.time += task.preparation;
+            Ok(output)
+        });
+        let keep_join = |Ready { rule, join, work, .. }| {
+            self.agenda.joins[rule.task][rule.slot()] = join;
+            (rule.task, work)
+        };
+        let done: SmallVec<[(usize, u64); 8]> = ready.into_iter().map(keep_join).collect();
+        for ((task, work), output) in done.into_iter().zip(outputs) {
+            self.accept(task, work, output.map_err(|error| Stop { error, task: Some(task) })?);
+        }
+        Ok(())
     }
 
-    fn accept_output(&mut self, task: usize, output: Output) {
-        self.growth[task] += output.batches.iter().map(Batch::len).sum::<u64>();
+    /// Schedules what `task` has found with about `work`.
+    pub(super) fn accept(&mut self, task: usize, work: u64, output: Output) {
+        let target = self.plan.tasks[task].target;
+        self.database.spent[target] = self.database.spent[target].saturating_add(work);
+        self.agenda.growth[task] += output.batches.iter().map(Batch::len).sum::<u64>();
         if let (TaskKey::Rule(rule), 1..) = (&self.plan.tasks[task].key, output.dropped) {
-            *self.dropped.entry((Arc::clone(&rule.origin.file), rule.origin.line)).or_default() +=
+            *self.agenda.dropped.entry((Arc::clone(&rule.origin.file), rule.origin.line)).or_default() +=
                 output.dropped;
         }
-        self.schedule(self.plan.tasks[task].target, output.batches);
-    }
-
-    fn run_tasks(
-        &self,
-        activations: &[Activation],
-        joins: &mut [Vec<Option<Box<Join>>>],
-        context: Context<'_>,
-    ) -> Result<Vec<(usize, u64, crate::Result<Output>)>, Stop> {
-        let mut ready = Vec::with_capacity(activations.len());
-        let mut indexes = IndexRequests::default();
-        for &activation in activations {
-            let slots = &mut joins[activation.task];
-            slots.resize_with(slots.len().max(activation.slot() + 1), || None);
-            let task = self.make_ready(activation, &mut slots[activation.slot()], context);
-            if let Some(task) = task.map_err(|error| Stop { error, task: Some(activation.task) })? {
-                task.join.as_ref().inspect(|join| join.request_indexes(&task.views, &mut indexes));
-                ready.push(task);
-            }
+        if let Some(profiler) = &mut self.agenda.profiler {
+            profiler.note_output(self.plan, self.database, task, &output);
         }
-        indexes.build(self.cutoffs);
-        let work = ready.iter().map(|task| task.work).fold(0, u64::saturating_add);
-        let outputs = self.cutoffs.map(work, &mut ready, |task| {
-            let output = match &mut task.join {
-                Some(join) => join.derive(&as_relations(&task.views), context),
-                None => Ok(Output::of(task.views[0].copy(self.cutoffs))),
-            };
-            (task.activation.task, task.work, output)
-        });
-        for Ready { activation, join, .. } in ready {
-            joins[activation.task][activation.slot()] = join;
-        }
-        Ok(outputs)
+        self.agenda.schedule(self.plan, self.database, target, output.batches);
     }
+}
 
-    pub(super) fn schedule(&mut self, target: TableId, batches: Vec<Batch>) {
-        let table = &mut self.tables[target];
-        let was_idle = table.scheduled() == 0;
-        batches.into_iter().for_each(|batch| table.schedule(batch));
-        if was_idle && table.scheduled() > 0 {
-            self.waiting[self.plan.strata.of(target)].push(target);
-        }
-    }
-
-    /// The columns that `table` can take as sets.
-    pub(super) fn set_columns(&self, table: TableId) -> SmallVec<[usize; 4]> {
-        match &self.tables[table] {
-            Table::Plain(plain) => plain.set_columns(),
-            _ => SmallVec::from_slice(&[self.widths[table] - 1]),
-        }
-    }
-
-    /// Takes the activation's join out of `slot`, and brings it up to date. None if one of its atoms is empty.
-    fn make_ready(
-        &self,
-        activation: Activation,
+impl<'a> Ready<'a> {
+    /// Takes the rule's join out of `slot`, and brings it up to date. None if one of its atoms is empty.
+    fn new(
+        rule: DeltaRule,
         slot: &mut Option<Box<Join>>,
+        plan: &Plan,
+        database: &'a Database,
+        uses: u64,
         context: Context<'_>,
-    ) -> crate::Result<Option<Ready<'_>>> {
-        let task = &self.plan.tasks[activation.task];
-        let tables = self.tables.as_slice();
+    ) -> crate::Result<Option<Self>> {
+        let task = &plan.tasks[rule.task];
         let positive = |position: usize, view: usize| {
-            let view = &self.plan.views[view];
-            view.view(tables, activation.domain(position, view, tables))
+            let view = &plan.views[view];
+            database.view(view, rule.domain(position, view, &database.tables))
         };
-        let rule = match &task.work {
-            Work::Join(rule) => rule,
+        let ready = |work, join, views| Some(Self { rule, work, join, views, preparation: Duration::ZERO });
+        let joined = match &task.work {
+            Work::Join(joined) => joined,
             Work::Feed(view) => {
                 let view = positive(0, *view);
-                return Ok(Some(Ready { activation, join: None, work: view.len_bound(), views: vec![view] }));
+                return Ok(ready(view.len_bound(), None, vec![view]));
             }
         };
-        let mut views = Vec::with_capacity(rule.body.atoms.len() + 1);
-        for (position, atom) in rule.body.atoms.iter().enumerate() {
+        let mut views = Vec::with_capacity(joined.body.atoms.len() + 1);
+        for (position, atom) in joined.body.atoms.iter().enumerate() {
             views.push(positive(position, atom.view));
-            if views[position].len_bound() == 0 && rule.needs_a_match() {
+            if views[position].len_bound() == 0 && joined.needs_a_match() {
                 return Ok(None);
             }
         }
-        let others = rule.body.negated_atoms().chain([&rule.head]);
-        views.extend(others.map(|atom| self.plan.views[atom.view].view(tables, Domain::All)));
-        // During a removal, the joins that find what is lost will share the indexes.
-        let uses = if self.shrinkage.is_idle() { 1 } else { INDEX_USES };
-        let set_columns = self.set_columns(task.target);
+        let others = joined.body.negated_atoms().chain([&joined.head]);
+        views.extend(others.map(|atom| database.view(&plan.views[atom.view], Domain::All)));
+        let set_columns = database.set_columns(task.target);
         let relations = as_relations(&views);
         let join = match slot.take() {
             Some(mut join) => join.refresh(&relations, &set_columns, uses, context).map(|()| join)?,
-            None => Box::new(Join::new(problem(rule, &set_columns), &relations, uses, context)?),
+            None => Box::new(Join::new(problem(joined, &set_columns), &relations, uses, context)?),
         };
         drop(relations);
-        Ok(Some(Ready { activation, work: join.work(), join: Some(join), views }))
+        Ok(ready(join.work(), Some(join), views))
     }
 }

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use foldlog_schemes::{Domain, Plain, Table, View};
+use foldlog_schemes::{Domain, Table, View};
 
 use super::corrections::Corrections;
 use super::execute::{Context, OpenJoin, Output, Run};
@@ -87,10 +87,7 @@ impl Fallback<'_> {
             else {
                 return Ok(false);
             };
-            let mut domain = Table::Plain(Plain::new(1));
-            output.batches.into_iter().for_each(|batch| domain.schedule(batch));
-            domain.derive(context.cutoffs);
-            domain.merge(context.cutoffs);
+            let domain = Table::of(1, output.batches, context.cutoffs);
             self.domains[variable as usize] = Some(domain);
         }
         Ok(true)

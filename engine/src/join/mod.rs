@@ -31,4 +31,3 @@ pub(crate) use self::plan::Action;
 pub(crate) use self::planned::Join;
 pub(crate) use self::problem::{Goal, Problem};
 pub(crate) use self::relation::Relation;
-

@@ -35,8 +35,8 @@ pub(crate) struct Plan {
     pub(crate) matches: f64,
     /// The variables in the order in which they are bound, for people to read.
     pub(crate) order: Vec<(Action, Vec<Variable>)>,
-/// The atoms whose rows are listed, and not only intersected, in that order.
-pub(crate) leaders: Vec<usize>,
+    /// The atoms whose rows are listed, and not only intersected, in that order.
+    pub(crate) leaders: Vec<usize>,
 }
 
 /// A lookup in a body atom.

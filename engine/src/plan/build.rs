@@ -36,6 +36,9 @@ impl Plan {
             program.catalog.iter().map(|(predicate, _)| builder.place(predicate)).collect();
         builder.stratify(registry.roles());
         builder.forget_later_tables();
+        if mode == Mode::MultiScheme {
+            builder.plan.kernels = super::kernels::find(&builder.plan, registry.roles());
+        }
         builder.plan
     }
 }

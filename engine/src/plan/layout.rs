@@ -3,10 +3,11 @@
 use foldhash::HashSet;
 use foldlog_schemes::Member;
 
+use super::Mode;
 use super::families::{Families, Relation};
 use super::recognise::Claims;
 use super::separable::grows_at_both_ends;
-use super::{Mode, Role, Scheme, TableId, TableKind, TableRegistry};
+use crate::database::{Role, Scheme, TableId, TableKind, TableRegistry};
 use crate::program::Program;
 
 /// A union of more plain tables than this copies them into its own. That bounds the cost of a

@@ -8,13 +8,14 @@
 //! that a scheme can hold, such as closures. [`layout`] gives each family tables and views, [`rewrite`] lets rules read a
 //! closure's generating edges where those are enough, and [`strata`] orders the tables.
 //! [`separable`] splits a recursion that grows at both ends, and [`idle`] keeps rules without data
-//! out of the strata.
+//! out of the strata. [`kernels`] marks the tasks that have a faster way than a join.
 
 mod build;
 mod chain;
 mod checksum;
 mod families;
 mod idle;
+mod kernels;
 mod layout;
 mod mode;
 mod recognise;
@@ -22,20 +23,21 @@ mod rewrite;
 mod separable;
 mod set_columns;
 mod strata;
-mod tables;
+
 mod task;
 
 use foldlog_schemes::Union;
 
-pub(crate) use self::chain::chain_legs;
+use self::chain::chain_legs;
 pub(crate) use self::checksum::PLANNER_VERSION;
 pub use self::mode::Mode;
-pub use self::recognise::Scheme;
-pub(crate) use self::recognise::{Claim, TableKind};
+
+pub(crate) use self::kernels::{Grouping, Kernels, Prepending, Spreading};
+pub(crate) use self::recognise::Claim;
 pub(crate) use self::rewrite::Rewrite;
 pub(crate) use self::strata::Strata;
-pub(crate) use self::tables::{Role, TableId, TableRegistry, ViewId};
-pub(crate) use self::task::{JoinRule, Task, TaskKey, ViewAtom, Work};
+pub(crate) use self::task::{JoinRule, Task, TaskKey, ViewAtom, ViewId, Work};
+use crate::database::{Role, Scheme, TableId, TableRegistry};
 use crate::program::PredicateId;
 
 #[derive(Debug, Default)]
@@ -44,6 +46,8 @@ pub(crate) struct Plan {
     /// By [`PredicateId`].
     pub(crate) predicates: Vec<Placement>,
     pub(crate) tasks: Vec<Task>,
+    /// By task. It is empty if no task has one.
+    pub(crate) kernels: Vec<Kernels>,
     pub(crate) strata: Strata,
 }
 

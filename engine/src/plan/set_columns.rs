@@ -4,8 +4,10 @@
 //! over, and needs another index. The table itself picks among these candidates, by its facts.
 
 use foldhash::HashMap;
+use foldlog_schemes::Table;
 
-use super::{Plan, TableId};
+use super::Plan;
+use crate::database::{Database, TableId};
 use crate::ir::Argument;
 
 /// How the rules of a table's own recursion read it.
@@ -16,8 +18,17 @@ struct Uses {
 }
 
 impl Plan {
+    /// Tells the tables their candidates.
+    pub(crate) fn allow_set_columns(&self, database: &mut Database) {
+        for (table, columns) in self.set_columns() {
+            if let Table::Plain(plain) = &mut database.tables[table] {
+                plain.allow_set_columns(&columns);
+            }
+        }
+    }
+
     /// Each recursive table of three or more columns, with the columns that are joined least.
-    pub(crate) fn set_columns(&self) -> impl Iterator<Item = (TableId, Vec<usize>)> {
+    fn set_columns(&self) -> impl Iterator<Item = (TableId, Vec<usize>)> {
         let mut uses = HashMap::<TableId, Uses>::default();
         for (task, rule) in self.tasks.iter().filter_map(|task| Some((task, task.rule()?))) {
             let atoms = &rule.body.atoms;

@@ -2,10 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Rewrite, TableId, ViewId};
+use super::Rewrite;
+use crate::database::TableId;
 use crate::ir::Aggregation;
 use crate::program::{Body, HasArguments, Rule};
 use crate::syntax::Argument;
+
+/// A position in [`Plan::views`](super::Plan::views).
+pub(crate) type ViewId = usize;
 
 #[derive(Debug)]
 pub(crate) struct Task {

@@ -16,7 +16,7 @@ use crate::terms::Id;
 /// Returns false if some rule does derive `fact`, so that the tables do not follow from the rules.
 pub(super) fn explain(fact: &Fact, closures: &Closures<'_, '_>, draft: &mut Draft<'_>) -> Result<bool> {
     let (rules, join) = (closures.rules, Matches::new(closures.tables));
-    
+
     draft.push(draft.stating(StepKind::Missing, fact));
     let mut candidates: Vec<_> = rules.deriving(fact.name).collect();
     candidates.sort_unstable();

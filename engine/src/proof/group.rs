@@ -39,7 +39,7 @@ impl Group {
             }
         }
         // Then the edges of a closure, which have the shortest proofs.
-        
+
         join.reading(closures)
             .some(&rule.parts, bindings, MATCHES_SHOWN)?
             .0
@@ -49,7 +49,7 @@ impl Group {
         let is_all = join.each(&rule.parts, bindings, |found| {
             show(found);
             counted.insert(found.into());
-if counted.len() <= MATCHES_COUNTED { Ok(()) } else { Err(Stop::Enough) }
+            if counted.len() <= MATCHES_COUNTED { Ok(()) } else { Err(Stop::Enough) }
         })?;
         Ok(Self { shown, count: is_all.then_some(counted.len() as u32) })
     }

@@ -122,9 +122,12 @@ impl<'j, 'a> Matches<'j, 'a> {
                 return Ok(());
             }
         }
-        if let Some((part, variable)) = open.iter().find_map(|part| Some((part, part.computable(&is_bound)?))) {
+        if let Some((part, variable)) = open.iter().find_map(|part| Some((part, part.computable(&is_bound)?)))
+        {
             let Test::Condition(condition) = part.test else { unreachable!("only a condition computes") };
-            let Ok(Some(value)) = condition.value(variable, bindings, self.tables.environment) else { return Ok(()) };
+            let Ok(Some(value)) = condition.value(variable, bindings, self.tables.environment) else {
+                return Ok(());
+            };
             bindings[variable as usize] = value;
             let flow = descend(|| self.extend(&open, bindings, visit));
             bindings[variable as usize] = ANY;
@@ -185,7 +188,8 @@ impl<'j, 'a> Matches<'j, 'a> {
 
     /// Goes on to `rest` with each match of `first`.
     fn branch(&self, first: &[&Part<'_>], rest: &[&Part<'_>], bindings: &mut [Id], visit: Visit<'_>) -> Flow {
-        let feeds_rest = |&each: &Variable| bindings[each as usize] == ANY && rest.iter().any(|part| part.has(each));
+        let feeds_rest =
+            |&each: &Variable| bindings[each as usize] == ANY && rest.iter().any(|part| part.has(each));
         if first.iter().flat_map(|part| &part.variables).any(feeds_rest) {
             return self.solve(first, rest, bindings, &mut |bindings| self.extend(rest, bindings, visit));
         }
@@ -215,7 +219,8 @@ impl<'j, 'a> Matches<'j, 'a> {
     fn solve(&self, parts: &[&Part<'_>], rest: &[&Part<'_>], bindings: &mut [Id], visit: Visit<'_>) -> Flow {
         if let [only] = parts {
             let pattern = only.pattern().expect("it is an atom");
-            let has_twin = rest.iter().filter_map(|part| part.pattern()).any(|other| are_twins(pattern, other));
+            let has_twin =
+                rest.iter().filter_map(|part| part.pattern()).any(|other| are_twins(pattern, other));
             return self.read(pattern, has_twin, bindings, visit);
         }
         let atom = |pattern| {
@@ -223,7 +228,9 @@ impl<'j, 'a> Matches<'j, 'a> {
             let facts = self.tables.all(pattern.name().expect("its predicate is fixed"));
             Atom { facts, arguments: pattern.arguments().into() }
         };
-        let conditions = parts.iter().filter_map(|part| if let Test::Condition(each) = part.test { Some(each) } else { None });
+        let conditions = parts
+            .iter()
+            .filter_map(|part| if let Test::Condition(each) = part.test { Some(each) } else { None });
         let atoms = parts.iter().filter_map(|part| part.pattern()).map(atom).collect();
         let question = Question { atoms, conditions: conditions.collect() };
         if question.atoms.iter().any(|atom| atom.facts.is_empty()) {
@@ -235,7 +242,7 @@ impl<'j, 'a> Matches<'j, 'a> {
     /// Binds the variables of `pattern` to each of its facts in turn.
     fn read(&self, pattern: &Pattern, has_twin: bool, bindings: &mut [Id], visit: Visit<'_>) -> Flow {
         let pattern = narrow(pattern, bindings);
-let meter = &self.tables.meter;
+        let meter = &self.tables.meter;
         let Some(wanted) = Fact::of(&pattern, bindings) else {
             for (_, entry) in self.tables.store.catalog.iter() {
                 let Some(keys) = pattern.values_for(entry.name) else { continue };
@@ -278,16 +285,24 @@ fn take_connected<'p, 'r>(parts: &mut Parts<'p, 'r>, bindings: &[Id]) -> Parts<'
     let mut next = parts.iter().position(|part| part.pattern().is_some());
     while let Some(position) = next {
         taken.push(parts.remove(position));
-        let is_new = |variable: Variable| bindings[variable as usize] == ANY && taken.iter().any(|part| part.has(variable));
+        let is_new = |variable: Variable| {
+            bindings[variable as usize] == ANY && taken.iter().any(|part| part.has(variable))
+        };
         let is_bound = |variable: Variable| bindings[variable as usize] != ANY || is_new(variable);
         let compares_with_new = |atom: &Part<'_>| {
             let mut conditions = parts.iter().filter(|part| matches!(part.test, Test::Condition(_)));
             let is_its_own = |&each: &Variable| !is_bound(each) && atom.has(each);
-            conditions.any(|each| each.variables.iter().copied().any(is_new) && each.variables.iter().any(is_its_own))
+            conditions.any(|each| {
+                each.variables.iter().copied().any(is_new) && each.variables.iter().any(is_its_own)
+            })
         };
         next = parts.iter().position(|part| match part.test {
-            Test::Atom(_) | Test::Aggregate(..) => part.variables.iter().copied().any(is_new) || compares_with_new(part),
-            Test::Condition(_) => part.variables.iter().copied().all(is_bound) || part.computable(&is_bound).is_some(),
+            Test::Atom(_) | Test::Aggregate(..) => {
+                part.variables.iter().copied().any(is_new) || compares_with_new(part)
+            }
+            Test::Condition(_) => {
+                part.variables.iter().copied().all(is_bound) || part.computable(&is_bound).is_some()
+            }
             Test::Negation(_) => false,
         });
     }

@@ -55,5 +55,5 @@ impl<'a> Meter<'a> {
         }
         self.next_check.set(self.work() + WORK_BETWEEN_CHECKS);
         self.limits.check()
-}
+    }
 }

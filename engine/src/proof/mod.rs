@@ -51,7 +51,7 @@ pub use self::write::ProofFormat;
 use crate::database::Limits;
 use crate::expr::Environment;
 use crate::program::Program;
-use crate::sparql::Snapshot;
+use crate::snapshot::Snapshot;
 use crate::{Error, ErrorKind, Result};
 
 /// A proof of `fact`, or else what each rule lacks for it.
@@ -60,7 +60,7 @@ pub(crate) fn explain(
     program: &Program,
     store: Snapshot<'_>,
     environment: Environment<'_>,
-limits: &Limits,
+    limits: &Limits,
     effort: Effort,
 ) -> Result<Proof> {
     let start = Instant::now();

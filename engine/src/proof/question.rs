@@ -72,10 +72,13 @@ impl<'a> Question<'_, 'a> {
 
     /// The known terms of the atoms, as variables beyond the rule's, and then the bound variables of the conditions.
     fn known(&self, bindings: &[Id]) -> SmallVec<[(Variable, Id); 8]> {
-        let terms = self.atoms.iter().flat_map(|atom| &atom.arguments).map(|&argument| value(argument, bindings));
+        let terms =
+            self.atoms.iter().flat_map(|atom| &atom.arguments).map(|&argument| value(argument, bindings));
         let of_atoms = (bindings.len() as Variable..).zip(terms.filter(|&term| term != ANY));
         let read = self.conditions.iter().flat_map(|condition| condition.variables());
-        of_atoms.chain(read.map(|each| (each, bindings[each as usize])).filter(|&(_, term)| term != ANY)).collect()
+        of_atoms
+            .chain(read.map(|each| (each, bindings[each as usize])).filter(|&(_, term)| term != ANY))
+            .collect()
     }
 
     fn problem(&self, bindings: &[Id]) -> Problem {
@@ -91,7 +94,8 @@ impl<'a> Question<'_, 'a> {
         let mut body: Body<Vec<Argument>> = Body::of(atoms.collect());
         body.conditions = self.conditions.iter().copied().cloned().collect();
         let is_unbound = |&each: &Variable| bindings.get(each as usize) == Some(&ANY);
-        let mut columns: Vec<Argument> = body.variables().filter(is_unbound).map(Argument::Variable).collect();
+        let mut columns: Vec<Argument> =
+            body.variables().filter(is_unbound).map(Argument::Variable).collect();
         columns.sort_unstable();
         columns.dedup();
         let bound = self.known(bindings).iter().map(|&(variable, _)| variable).collect();
@@ -113,9 +117,12 @@ impl<'a> Question<'_, 'a> {
         let wanted = crate::ir::variables(columns).collect();
         let context = Context::beside(tables.store.workers, tables.environment, tables.meter.limits);
         let join = Join::new(problem, &self.relations(), runs, context)?;
-        let reader = |atom: usize, access: &_, reads| self.atoms[atom].facts.view.reader(access, reads, context.cutoffs);
+        let reader = |atom: usize, access: &_, reads| {
+            self.atoms[atom].facts.view.reader(access, reads, context.cutoffs)
+        };
         let open = join.open(&self.relations(), context, reader);
-        let prepared = Rc::new(Prepared { join, open, wanted, runs: Cell::new(runs), expiry: runs * REPLANNING_FACTOR });
+        let prepared =
+            Rc::new(Prepared { join, open, wanted, runs: Cell::new(runs), expiry: runs * REPLANNING_FACTOR });
         tables.plans.by_shape.borrow_mut().insert(shape, Rc::clone(&prepared));
         Ok(prepared)
     }
@@ -142,7 +149,8 @@ impl<'a> Question<'_, 'a> {
         let prepared = self.prepared(bindings, tables)?;
         let known = self.known(bindings);
         // One thread, so that the matches come in the same order each time.
-        let context = Context::new(tables.environment, tables.meter.limits, tables.store.workers.cutoffs().unsplit());
+        let context =
+            Context::new(tables.environment, tables.meter.limits, tables.store.workers.cutoffs().unsplit());
         let mut flow = Ok(());
         let work = prepared.join.stream(&prepared.open, &self.relations(), &known, context, &mut |row, _| {
             prepared.wanted.iter().zip(row).for_each(|(&variable, &id)| bindings[variable as usize] = id);

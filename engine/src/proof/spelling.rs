@@ -5,19 +5,17 @@ use super::rules::{Part, Rule, Rules, Test};
 use crate::Term;
 use crate::expr::Environment;
 use crate::program::{HasArguments, Name, Origin, Pattern};
-use crate::sparql::Snapshot;
+use crate::snapshot::Snapshot;
 use crate::syntax::Argument;
 use crate::terms::Id;
 
 #[derive(Clone, Copy)]
 pub(super) struct Speller<'a> {
     pub(super) store: Snapshot<'a>,
-pub(super) environment: Environment<'a>,
+    pub(super) environment: Environment<'a>,
 }
 
 impl Speller<'_> {
-
-
     pub(super) fn term(self, id: Id) -> String {
         let is_word = |text: &str| {
             text.starts_with(|first: char| first.is_ascii_lowercase())
@@ -27,7 +25,7 @@ impl Speller<'_> {
         self.environment.with_term(id, |term| match term {
             Term::String(text) if is_word(text) => text.to_owned(),
             term => self.store.prefixes.spell(term),
-})
+        })
     }
 
     pub(super) fn fact(self, fact: &Fact) -> String {
@@ -36,7 +34,7 @@ impl Speller<'_> {
 
     fn atom(self, name: Name, mut arguments: Vec<String>) -> String {
         let environment = self.environment;
-let prefixes = self.store.prefixes;
+        let prefixes = self.store.prefixes;
         let is_iri = |id| matches!(environment.term(id), Term::Iri(_));
         let triple = |property, arguments: &[String]| {
             let (subject, verb, object) =

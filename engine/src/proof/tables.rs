@@ -10,12 +10,12 @@ use smallvec::{SmallVec, smallvec};
 use super::fact::{ANY, Terms};
 use super::meter::{Flow, Meter};
 use super::question::{Atom, Plans, Question};
-use crate::database::{Limits, Pairs};
+use crate::database::{Limits, Pairs, Role};
 use crate::expr::Environment;
 use crate::ir::Argument;
-use crate::plan::Role;
+
 use crate::program::{Name, PredicateId, UNIT};
-use crate::sparql::Snapshot;
+use crate::snapshot::Snapshot;
 use crate::terms::Id;
 
 /// Ids that can be listed for one unit of work.
@@ -33,14 +33,20 @@ pub(super) struct Tables<'a> {
 
 impl<'a> Tables<'a> {
     pub(super) fn new(store: Snapshot<'a>, environment: Environment<'a>, limits: &'a Limits) -> Self {
-        let given = |(table, role): (usize, &Role)| matches!(role, Role::Given(_)).then(|| (role.predicate(), table));
+        let given =
+            |(table, role): (usize, &Role)| matches!(role, Role::Given(_)).then(|| (role.predicate(), table));
         let given_tables = store.roles.iter().enumerate().filter_map(given).collect();
         let meter = Meter::new(limits);
         Self { store, environment, meter, plans: Plans::default(), given_tables, opened: RefCell::default() }
     }
 
     /// Visits those of `facts` that agree with `pattern`.
-    pub(super) fn each(&self, facts: &Rc<Facts<'a>>, pattern: &[Id], visit: &mut dyn FnMut(&[Id]) -> Flow) -> Flow {
+    pub(super) fn each(
+        &self,
+        facts: &Rc<Facts<'a>>,
+        pattern: &[Id],
+        visit: &mut dyn FnMut(&[Id]) -> Flow,
+    ) -> Flow {
         if facts.is_empty() {
             return Ok(());
         }
@@ -75,14 +81,12 @@ impl<'a> Tables<'a> {
     }
 
     fn open(&self, name: Name, only_given: bool) -> Rc<Facts<'a>> {
-        let Snapshot { catalog, plan, .. } = self.store;
+        let catalog = self.store.catalog;
         let members = |predicate: PredicateId| -> Option<Vec<Member>> {
             if only_given {
                 return Some(vec![Member::new(*self.given_tables.get(&predicate)?, false)]);
             }
-            let placement = plan.predicates.get(predicate.index())?;
-            let orient = |member: &Member| Member::new(member.table, member.inverted ^ placement.is_inverted);
-            Some(plan.views[placement.view].members().iter().map(orient).collect())
+            Some(self.store.members(predicate))
         };
         let open = || {
             let predicate = catalog.find(name);
@@ -143,7 +147,9 @@ impl<'a> Facts<'a> {
             (Some((pairs, from)), _) if pairs.row_len(from, pattern[from]).is_some() => 0,
             // Rows of a closure differ widely in length, so its search is taken to reach everything.
             (Some((pairs, from)), _) if pairs.view.has_closure() => pairs.distinct(1 - from).max(1),
-            (_, gap) => gap.map_or(0, |gap| self.view.preparation_cost(&Access::whole(pattern.len(), gap), 1)),
+            (_, gap) => {
+                gap.map_or(0, |gap| self.view.preparation_cost(&Access::whole(pattern.len(), gap), 1))
+            }
         }
     }
 }

@@ -48,7 +48,8 @@ impl<'a> Terms<'a> {
     pub(super) fn new(dictionary: &'a Dictionary, algebra: &Algebra) -> Result<Self> {
         let local = LocalTerms::beyond(dictionary);
         let environment = Environment::new(dictionary).with_local_terms(&local);
-        let constants = algebra.constants.iter().map(|term| environment.intern(borrow(term))).collect::<Result<_>>()?;
+        let constants =
+            algebra.constants.iter().map(|term| environment.intern(borrow(term))).collect::<Result<_>>()?;
         let read_clock = || environment.intern(Term::Typed(&DateTime::now().to_string(), XSD_DATE_TIME));
         let now = algebra.reads_clock.then(read_clock).transpose()?;
         Ok(Self { dictionary, local, constants, now, serials: AtomicU64::new(0) })

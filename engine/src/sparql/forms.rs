@@ -7,8 +7,8 @@ use foldhash::HashSet;
 use super::algebra::{Argument, Constant, Form, Slot, Slots, TemplateTerm};
 use super::cell::Cell;
 use super::context::Context;
-use super::operators::{Demand, Executor, Sink, compile};
 use super::failure::{Flow, Stop};
+use super::operators::{Demand, Executor, Sink, compile};
 use crate::Term;
 use crate::terms::Id;
 

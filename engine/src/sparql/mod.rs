@@ -24,7 +24,6 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
-
 use std::fmt;
 use std::io::Write;
 use std::ops::ControlFlow;
@@ -33,12 +32,13 @@ use std::time::{Duration, Instant};
 use self::algebra::{Algebra, Dataset, Form};
 use self::cell::Terms;
 use self::context::Context;
+pub(crate) use self::graph::QueryCache;
 use self::graph::{Graph, HeldClosures};
-pub(crate) use self::graph::{QueryCache, Snapshot};
 pub use self::results::ResultFormat;
 
-use self::failure::{Stop, Status};
+use self::failure::{Status, Stop};
 use crate::database::{Activity, Cancellation, Limits};
+use crate::snapshot::Snapshot;
 use crate::syntax::{Prefixes, Source};
 use crate::{Error, ErrorKind, Result, Term};
 
@@ -177,11 +177,12 @@ impl Query {
     pub(crate) fn write(
         &self,
         snapshot: Snapshot<'_>,
+        cache: &QueryCache,
         options: &QueryOptions,
         out: &mut dyn Write,
     ) -> Result<Answered> {
         self.check_format(options.format)?;
-        self.run(snapshot, options, |context| {
+        self.run(snapshot, cache, options, |context| {
             results::write(context, options.format, options.guards_formulas, out)
         })
     }
@@ -189,10 +190,11 @@ impl Query {
     pub(crate) fn visit(
         &self,
         snapshot: Snapshot<'_>,
+        cache: &QueryCache,
         options: &QueryOptions,
         visit: &mut dyn FnMut(&[Option<Term<'_>>]) -> ControlFlow<()>,
     ) -> Result<Answered> {
-        self.run(snapshot, options, |context| {
+        self.run(snapshot, cache, options, |context| {
             let mut rows = 0;
             let _ = forms::produce(context, &mut |row| {
                 rows += 1;
@@ -207,6 +209,7 @@ impl Query {
     fn run(
         &self,
         snapshot: Snapshot<'_>,
+        cache: &QueryCache,
         options: &QueryOptions,
         work: impl FnOnce(&Context<'_>) -> u64,
     ) -> Result<Answered> {
@@ -216,7 +219,12 @@ impl Query {
         let held: Vec<_> = (0..self.algebra().repetitions).map(|_| HeldClosures::default()).collect();
         let dataset = options.dataset.as_ref().or(self.algebra().dataset.as_ref());
         let rows = with_stack(self.parts, || {
-            work(&Context::new(self.algebra(), self.parts, Graph::new(snapshot, dataset, &status, &held), &terms))
+            work(&Context::new(
+                self.algebra(),
+                self.parts,
+                Graph::new(snapshot, cache, dataset, &status, &held),
+                &terms,
+            ))
         });
         status.finish().map(|()| Answered { rows })
     }

@@ -56,7 +56,9 @@ impl Store {
     }
 
     pub(super) fn stop_error(&self, stop: Stop) -> Error {
-        let Some(rule) = self.evaluator.culprit(&stop) else { return stop.error };
+        let Some(rule) = self.materialisation.agenda.culprit(&self.materialisation.plan, &stop) else {
+            return stop.error;
+        };
         let message =
             format!("{} while this rule was deriving {}", stop.error.message(), self.describe_head(rule));
         Error::new(stop.error.kind(), message).at(rule.origin.location()).with_help(

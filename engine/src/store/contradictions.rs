@@ -85,7 +85,7 @@ impl Store {
         let Name::Private { key: Some(rule), .. } = name else { return Vec::new() };
         let clauses: Vec<_> =
             self.program.clauses.iter().filter(|clause| clause.head.name() == Some(name)).collect();
-        let mut cursor = self.evaluator.matching(table, &[]);
+        let mut cursor = self.materialisation.matching(table, &[]);
         let rows = std::iter::from_fn(|| cursor.advance().map(<[Id]>::to_vec)).take(most);
         let example = |row: Vec<Id>| {
             let witnesses = clauses.iter().flat_map(|clause| self.witnesses(clause, &row));
@@ -124,7 +124,7 @@ impl Store {
             return;
         };
         let pattern: Vec<_> = atoms[at].arguments().iter().map(constant).collect();
-        let mut cursor = self.evaluator.matching(predicate, &pattern);
+        let mut cursor = self.materialisation.matching(predicate, &pattern);
         is_matched[at] = true;
         while found.len() < MATCHES_COMPARED
             && let Some(fact) = cursor.advance()
@@ -148,7 +148,7 @@ impl Store {
                 (Some(name @ Name::Class(class)), &[member]) => (name, [member, catalog.rdf_type, class]),
                 _ => continue,
             };
-            let given = catalog.find(name).and_then(|predicate| self.evaluator.given(predicate));
+            let given = catalog.find(name).and_then(|predicate| self.materialisation.database.edb(predicate));
             witness.derived += usize::from(!given.is_some_and(|given| given.contains(Domain::All, &ids)));
             if !witness.triples.contains(&triple) {
                 witness.triples.push(triple);

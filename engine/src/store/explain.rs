@@ -6,9 +6,10 @@ use foldhash::HashSet;
 use foldlog_schemes::{Access, Cutoffs, Domain, Reader, Spread};
 
 use super::Store;
+use crate::database::Role;
 use crate::fixpoint::problem;
 use crate::join::{Action, Relation, choose_order};
-use crate::plan::{Claim, JoinRule, Placement, Reason, Role, Task, TaskKey, ViewAtom, ViewId, Work};
+use crate::plan::{Claim, JoinRule, Placement, Reason, Task, TaskKey, ViewAtom, ViewId, Work};
 use crate::program::{Atom, Body, Origin, PredicateId, Rule};
 use crate::syntax::Argument;
 use crate::{Mode, Result, Scheme};
@@ -26,14 +27,14 @@ impl Store {
         if self.program.has_schema_rules() || !self.counts.is_empty() {
             self.materialise()?;
         } else {
-            self.evaluator.follow(&self.program);
+            self.materialisation.follow(&self.program);
         }
         Ok(Explanation(self).to_string())
     }
 
     #[cfg(test)]
     pub(crate) fn plan(&self) -> (&crate::plan::Plan, &[Role]) {
-        (&self.evaluator.plan, self.evaluator.registry.roles())
+        (&self.materialisation.plan, self.materialisation.database.registry.roles())
     }
 }
 
@@ -48,20 +49,21 @@ impl fmt::Display for Explanation<'_> {
 
 impl Explanation<'_> {
     fn is_empty(&self, view: ViewId) -> bool {
-        let Store { evaluator, counts, .. } = self.0;
-        !counts.is_empty() && evaluator.plan.views[view].len_bound(&evaluator.tables, Domain::All) == 0
+        let Store { materialisation, counts, .. } = self.0;
+        !counts.is_empty()
+            && materialisation.plan.views[view].len_bound(&materialisation.database.tables, Domain::All) == 0
     }
 
     /// Most of a rule set's vocabulary is unused in any one ontology, and would bury the rest.
     fn unused_vocabulary(&self) -> HashSet<PredicateId> {
-        let Store { program, evaluator, .. } = self.0;
+        let Store { program, materialisation, .. } = self.0;
         let named = |by_ruleset: bool| {
             let rules = program.rules.iter().filter(move |rule| rule.origin.is_built_in == by_ruleset);
             rules.flat_map(|rule| rule.body.all_atoms().chain([&rule.head])).map(|atom| atom.predicate)
         };
         let own: HashSet<_> = named(false).collect();
         let is_empty =
-            |predicate: &PredicateId| self.is_empty(evaluator.plan.predicates[predicate.index()].view);
+            |predicate: &PredicateId| self.is_empty(materialisation.plan.predicates[predicate.index()].view);
         named(true).filter(|predicate| !own.contains(predicate)).filter(is_empty).collect()
     }
 
@@ -71,7 +73,7 @@ impl Explanation<'_> {
     }
 
     fn write_predicates(&self, out: &mut impl Write) -> fmt::Result {
-        let Store { program, evaluator, .. } = self.0;
+        let Store { program, materialisation, .. } = self.0;
         let unused = self.unused_vocabulary();
         let named =
             program.catalog.iter().filter(|(id, entry)| entry.name.is_visible() && !unused.contains(id));
@@ -86,7 +88,7 @@ impl Explanation<'_> {
             .unwrap_or(0);
         writeln!(out, "Predicates, in mode {}", self.0.mode())?;
         lines.iter().try_for_each(|(name, predicate)| {
-            let placement = &evaluator.plan.predicates[predicate.index()];
+            let placement = &materialisation.plan.predicates[predicate.index()];
             writeln!(out, "  {name:width$}  {:7}  {}", placement.scheme, self.reason(*predicate, placement))
         })
     }
@@ -97,8 +99,13 @@ impl Explanation<'_> {
         };
         match &placement.reason {
             Reason::Stored => {
-                let is_derived =
-                    self.0.evaluator.registry.find(Role::Derived(predicate, Scheme::Plain)).is_some();
+                let is_derived = self
+                    .0
+                    .materialisation
+                    .database
+                    .registry
+                    .find(Role::Derived(predicate, Scheme::Plain))
+                    .is_some();
                 match (self.0.program.catalog[predicate].has_given_facts, is_derived) {
                     (true, true) => "given and derived",
                     (true, false) => "given",
@@ -124,7 +131,7 @@ impl Explanation<'_> {
     }
 
     fn write_strata(&self, out: &mut impl Write) -> fmt::Result {
-        let plan = &self.0.evaluator.plan;
+        let plan = &self.0.materialisation.plan;
         let mut tasks: Vec<&Task> = plan.tasks.iter().filter(|task| self.is_shown(task)).collect();
         tasks.sort_by_key(|task| plan.strata.of(task.target));
         for (number, stratum) in
@@ -142,9 +149,9 @@ impl Explanation<'_> {
     }
 
     fn write_feed(&self, task: &Task, out: &mut impl Write) -> fmt::Result {
-        let evaluator = &self.0.evaluator;
+        let materialisation = &self.0.materialisation;
         let describe = |table: usize| {
-            let role = evaluator.registry.roles()[table];
+            let role = materialisation.database.registry.roles()[table];
             let part = match role {
                 Role::Given(_) => "given",
                 Role::Edges(_) => "edges of",
@@ -154,7 +161,7 @@ impl Explanation<'_> {
             };
             format!("{part} {}", self.name(role.predicate()))
         };
-        let members = task.sources().flat_map(|view| evaluator.plan.views[view].members());
+        let members = task.sources().flat_map(|view| materialisation.plan.views[view].members());
         let sources: Vec<_> = members
             .map(|member| describe(member.table) + if member.inverted { " (inverted)" } else { "" })
             .collect();
@@ -218,9 +225,9 @@ impl Explanation<'_> {
 
     /// Before reasoning, a derived table is taken to be as large as the largest given one.
     fn relation(&self, atom: &ViewAtom) -> Box<dyn Relation + '_> {
-        let evaluator = &self.0.evaluator;
-        let view = &evaluator.plan.views[atom.view];
-        let tables = &evaluator.tables;
+        let materialisation = &self.0.materialisation;
+        let view = &materialisation.plan.views[atom.view];
+        let tables = &materialisation.database.tables;
         if !self.0.counts.is_empty() {
             return Box::new(view.view(tables, Domain::All));
         }

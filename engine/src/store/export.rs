@@ -95,8 +95,9 @@ impl Store {
             predicates.append(&mut in_named_graphs);
         }
         let skipped = |&predicate: &PredicateId| {
-            self.evaluator
-                .given(predicate)
+            self.materialisation
+                .database
+                .edb(predicate)
                 .filter(|_| options.derived_only)
                 .map_or(0, |given| given.len(Domain::All))
         };

@@ -51,7 +51,7 @@ impl Store {
         let mut grown = Vec::new();
         for (name, facts) in staged.facts.into_iter().filter(|(_, facts)| !facts.is_empty()) {
             let predicate = self.program.catalog.declare(name, staged.arities[&name]);
-            self.evaluator.give(&self.program, predicate, facts);
+            self.materialisation.database.add_edb(&self.program.catalog, predicate, facts);
             grown.push(predicate);
         }
         self.program.note_changes(&[], &grown);

@@ -9,6 +9,7 @@ mod load;
 mod options;
 mod parallelism;
 mod predicate;
+mod profile;
 mod query;
 mod read;
 mod reason;
@@ -32,11 +33,12 @@ pub use self::export::WriteOptions;
 pub use self::options::{Options, Progress};
 pub use self::parallelism::Parallelism;
 pub use self::predicate::Predicate;
+pub use self::profile::RuleProfile;
 pub use self::read::Facts;
 pub use self::statistics::{PredicateStatistics, Statistics};
 pub use self::update::{Changes, Update};
-use crate::fixpoint::Evaluator;
 use crate::io::saved::manifest::{BlankFile, Step};
+use crate::maintain::Materialisation;
 use crate::maxima::MAX_THREADS;
 use crate::program::Program;
 use crate::sparql::QueryCache;
@@ -58,7 +60,7 @@ pub struct Store {
     dictionary: Dictionary,
     prefixes: Prefixes,
     program: Program,
-    evaluator: Evaluator,
+    materialisation: Materialisation,
     /// The number of files read, which keeps their blank nodes apart.
     files: u32,
     /// Those that brought blank nodes, and have not been removed.
@@ -77,7 +79,7 @@ pub struct Store {
     /// By view. Empty until the first materialisation.
     counts: Vec<OnceLock<u64>>,
     /// The indexes that queries have built. Whatever changes a table must reset it.
-    query_cache: QueryCache,
+    pub(crate) query_cache: QueryCache,
 }
 
 impl Store {
@@ -110,7 +112,7 @@ impl Store {
         let dictionary = Dictionary::default();
         let program = Program::new(dictionary.intern(Term::Iri(RDF_TYPE))?);
         Ok(Self {
-            evaluator: Evaluator::new(options.mode, options.cutoffs, options.upkeep),
+            materialisation: options.materialisation(),
             options,
             pool,
             dictionary,

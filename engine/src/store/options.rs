@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 use foldlog_schemes::Cutoffs;
 
 use crate::database::Limits;
-use crate::fixpoint::Upkeep;
 use crate::io::encoding::Encoding;
 use crate::io::read::{Dialect, ReadOptions, Separator, decode_text};
+use crate::maintain::{Maintenance, Materialisation};
 use crate::{Mode, Result};
 
 /// How far a long call has come.
@@ -48,8 +48,9 @@ pub struct Options {
     pub(super) timeout: Option<Duration>,
     memory_limit: Option<u64>,
     pub(super) skips_recovery: bool,
+    is_profiled: bool,
     pub(crate) cutoffs: Cutoffs,
-    pub(crate) upkeep: Upkeep,
+    pub(crate) maintenance: Maintenance,
 }
 
 impl Options {
@@ -125,7 +126,8 @@ impl Options {
 
     /// Lets a step that fails in reasoning keep its inputs and drop all derived facts.
     ///
-    /// By default it is undone, which takes as long as a fresh run. A program that ends at the first error need not wait.
+    /// By default a step keeps a copy of what it changes, so that it can be undone. A program that ends at the first
+    /// error can spare that memory.
     pub fn skip_recovery(self) -> Self {
         Self { skips_recovery: true, ..self }
     }
@@ -134,6 +136,11 @@ impl Options {
     /// [`Store::take_parallelism`](crate::Store::take_parallelism).
     pub fn measure_parallelism(self) -> Self {
         Self { cutoffs: self.cutoffs.metered(), ..self }
+    }
+
+    /// Measures each rule, for [`Store::profile`](crate::Store::profile). Reasoning is then somewhat slower.
+    pub fn profile(self, is_profiled: bool) -> Self {
+        Self { is_profiled, ..self }
     }
 
     /// Calls `on_progress` now and then during loading and reasoning, from any thread.
@@ -161,6 +168,10 @@ impl Options {
             is_metered: self.cutoffs.is_metered(),
             wants_window: crate::syntax::works_with_numbers,
         }
+    }
+
+    pub(super) fn materialisation(&self) -> Materialisation {
+        Materialisation::new(self.mode, self.cutoffs, self.maintenance, self.is_profiled)
     }
 
     pub(super) fn budget(&self, start: Instant) -> Limits {

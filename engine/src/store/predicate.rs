@@ -119,7 +119,7 @@ impl Store {
         let catalog = &self.program.catalog;
         let find = |property| catalog.find(Name::InGraph { graph, property });
         let members = find(catalog.rdf_type).filter(|&types| {
-            arity != Some(2) && self.evaluator.matching(types, &[None, Some(term)]).advance().is_some()
+            arity != Some(2) && self.materialisation.matching(types, &[None, Some(term)]).advance().is_some()
         });
         match find(term)
             .filter(|&property| arity != Some(1) && (members.is_none() || self.has_facts(property)))
@@ -185,7 +185,7 @@ impl Store {
     }
 
     fn has_facts(&self, predicate: PredicateId) -> bool {
-        let (plan, tables) = (&self.evaluator.plan, &self.evaluator.tables);
+        let (plan, tables) = (&self.materialisation.plan, &self.materialisation.database.tables);
         let placement = plan.predicates.get(predicate.index());
         placement.is_some_and(|placement| {
             plan.views[placement.view].len_bound(tables, foldlog_schemes::Domain::All) > 0

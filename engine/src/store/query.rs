@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use foldlog_schemes::Workers;
 
 use super::Store;
-use crate::sparql::Snapshot;
+use crate::snapshot::Snapshot;
 use crate::syntax::Source;
 use crate::{Answered, Query, QueryOptions, Result, Term};
 
@@ -46,7 +46,7 @@ impl Store {
     /// if `out` fails. The block that was being filled is then dropped, so a query that fails within
     /// its first block has written nothing.
     pub fn query(&self, query: &Query, options: &QueryOptions, out: &mut dyn Write) -> Result<Answered> {
-        self.with_snapshot(|snapshot| query.write(snapshot, options, out))
+        self.with_snapshot(|snapshot| query.write(snapshot, &self.query_cache, options, out))
     }
 
     /// Calls `visit` with each row of `query`, until it breaks. `None` is an unbound variable.
@@ -63,7 +63,7 @@ impl Store {
         options: &QueryOptions,
         mut visit: impl FnMut(&[Option<Term<'_>>]) -> ControlFlow<()>,
     ) -> Result<Answered> {
-        self.with_snapshot(|snapshot| query.visit(snapshot, options, &mut visit))
+        self.with_snapshot(|snapshot| query.visit(snapshot, &self.query_cache, options, &mut visit))
     }
 
     pub(crate) fn with_snapshot<T>(&self, read: impl FnOnce(Snapshot<'_>) -> T) -> T {
@@ -71,10 +71,10 @@ impl Store {
             dictionary: &self.dictionary,
             prefixes: &self.prefixes,
             catalog: &self.program.catalog,
-            plan: &self.evaluator.plan,
-            tables: &self.evaluator.tables,
-            roles: self.evaluator.registry.roles(),
-            cache: &self.query_cache,
+            plan: &self.materialisation.plan,
+            tables: &self.materialisation.database.tables,
+            roles: self.materialisation.database.registry.roles(),
+
             workers: Workers::new(&self.pool, self.options.cutoffs),
             count: &|predicate| self.count_each(&[predicate])[0],
         })

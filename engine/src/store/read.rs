@@ -4,8 +4,8 @@ use std::fmt;
 
 use super::Store;
 use super::predicate::{Predicate, Target};
-use crate::fixpoint::Cursor;
 use crate::io::write::FactSource;
+use crate::maintain::Cursor;
 use crate::plan::ViewId;
 use crate::program::{Name, PredicateId};
 use crate::terms::Id;
@@ -64,7 +64,7 @@ impl<'a> Listing<'a> {
 impl FactSource for Listing<'_> {
     #[inline]
     fn next(&mut self) -> Option<&[Id]> {
-        let Store { evaluator, program, .. } = self.store;
+        let Store { materialisation, program, .. } = self.store;
         loop {
             if let Some(Current { cursor, name, arity, skipped }) = &mut self.current
                 && let Some(fact) = cursor.advance()
@@ -92,8 +92,8 @@ impl FactSource for Listing<'_> {
             }
             let predicate = self.waiting.next()?;
             let entry = &program.catalog[predicate];
-            let skipped = evaluator.given(predicate).filter(|_| self.skips_given);
-            let cursor = evaluator.matching(predicate, &self.pattern);
+            let skipped = materialisation.database.edb(predicate).filter(|_| self.skips_given);
+            let cursor = materialisation.matching(predicate, &self.pattern);
             self.current = Some(Current { cursor, name: entry.name, arity: entry.arity, skipped });
         }
     }
@@ -198,7 +198,8 @@ impl Store {
 
     /// Counts are worked out in parallel, and kept until the next materialisation.
     pub(super) fn count_each(&self, predicates: &[PredicateId]) -> Vec<u64> {
-        let (plan, tables, cutoffs) = (&self.evaluator.plan, &self.evaluator.tables, self.options.cutoffs);
+        let (plan, tables, cutoffs) =
+            (&self.materialisation.plan, &self.materialisation.database.tables, self.options.cutoffs);
         let view_of = |predicate: &PredicateId| {
             plan.predicates
                 .get(predicate.index())

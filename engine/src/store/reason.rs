@@ -9,8 +9,9 @@ use foldhash::HashMap;
 use super::{Progress, Store};
 use crate::Result;
 use crate::database::Limits;
-use crate::fixpoint::{Evaluator, Round, Stop};
+use crate::fixpoint::{Round, Stop};
 use crate::io::saved::manifest::Step;
+use crate::maintain::Materialisation;
 use crate::program::{Cycle, PredicateId, Program};
 use crate::sparql::QueryCache;
 use crate::terms::{Dictionary, Id};
@@ -22,7 +23,7 @@ enum Failure {
 
 struct Reasoning<'a> {
     program: &'a mut Program,
-    evaluator: &'a mut Evaluator,
+    materialisation: &'a mut Materialisation,
     steps: &'a mut Vec<Step>,
     dictionary: &'a Dictionary,
     budget: &'a Limits,
@@ -38,8 +39,8 @@ impl Reasoning<'_> {
     }
 
     fn derive(&mut self, wanted: Option<&[PredicateId]>) -> Result<(), Failure> {
-        self.evaluator.follow(self.program);
-        self.evaluator.run(wanted, self.dictionary, self.budget, self.report).map_err(Failure::Stop)
+        self.materialisation.follow(self.program);
+        self.materialisation.run(wanted, self.dictionary, self.budget, self.report).map_err(Failure::Stop)
     }
 
     /// Derives only the schema facts, so that other rules run once, under the final plan. It stops at
@@ -68,7 +69,7 @@ impl Reasoning<'_> {
     }
 
     fn list(&self, predicate: PredicateId) -> BTreeSet<Vec<Id>> {
-        let mut cursor = self.evaluator.matching(predicate, &[]);
+        let mut cursor = self.materialisation.matching(predicate, &[]);
         std::iter::from_fn(|| cursor.advance().map(<[Id]>::to_vec)).collect()
     }
 }
@@ -90,12 +91,13 @@ impl Store {
     /// After an error, the store must [start over](Self::start_over).
     pub(super) fn reason(&mut self, budget: &Limits) -> Result<()> {
         self.query_cache = QueryCache::default();
-        let Self { options, dictionary, program, evaluator, steps, .. } = self;
+        let Self { options, dictionary, program, materialisation, steps, .. } = self;
         let report = &|Round { stratum, strata, number }| {
             options.report(Progress::Reasoning { stratum, strata, round: number })
         };
-        let outcome =
-            self.pool.install(|| Reasoning { program, evaluator, steps, dictionary, budget, report }.run());
+        let outcome = self
+            .pool
+            .install(|| Reasoning { program, materialisation, steps, dictionary, budget, report }.run());
         self.forget_answers();
         outcome.map_err(|failure| match failure {
             Failure::Stop(stop) => self.stop_error(stop),
@@ -105,16 +107,27 @@ impl Store {
 
     /// Goes back to the program of the first `steps` steps, and keeps only the given facts.
     pub(super) fn start_over(&mut self, steps: usize) {
+        self.rewind_program(steps);
+        self.materialisation.start_over(&self.program);
+        self.doubt_schema();
+    }
+
+    /// Goes back to the program of the first `steps` steps.
+    pub(super) fn rewind_program(&mut self, steps: usize) {
         let kept = std::mem::take(&mut self.steps).into_iter().take(steps).collect();
         self.replay(kept).expect("these steps were taken before");
+        self.query_cache = QueryCache::default();
+        self.counts = Vec::new();
+    }
+
+    /// Has the next materialisation check the reason for each instance of a rule.
+    pub(super) fn doubt_schema(&mut self) {
         let all: Vec<_> = self.program.catalog.iter().map(|(predicate, _)| predicate).collect();
         self.program.note_changes(&all, &[]);
-        self.evaluator.start_over(&self.program);
-        (self.query_cache, self.counts) = Default::default();
     }
 
     /// Drops what was worked out from the tables as they were.
     pub(super) fn forget_answers(&mut self) {
-        self.counts = vec![OnceLock::new(); self.evaluator.plan.views.len()];
+        self.counts = vec![OnceLock::new(); self.materialisation.plan.views.len()];
     }
 }

@@ -36,7 +36,7 @@ impl Store {
                 .map(|nearest| format!("; did you mean `{nearest}`?"));
             format!("{file}: `{name}` has neither facts nor rules{}", hint.unwrap_or_default())
         });
-        let dropped = self.evaluator.dropped.iter().map(|((file, line), times)| {
+        let dropped = self.materialisation.agenda.dropped.iter().map(|((file, line), times)| {
             let matches =
                 if *times == 1 { "1 match was".to_owned() } else { format!("{times} matches were") };
             format!("{file}:{line}: {matches} dropped because an expression had no value, as in a division by zero or a comparison of unlike terms")

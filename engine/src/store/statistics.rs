@@ -49,13 +49,14 @@ pub struct PredicateStatistics {
 impl Store {
     /// Counts all facts, and measures the memory that holds them.
     pub fn statistics(&self) -> Statistics {
-        let (catalog, evaluator) = (&self.program.catalog, &self.evaluator);
-        let tables = evaluator.tables.iter();
+        let (catalog, materialisation) = (&self.program.catalog, &self.materialisation);
+        let tables = materialisation.database.tables.iter();
         let work = tables.clone().fold(0, |sum: u64, table| sum.saturating_add(table.len(Domain::All)));
         let table_bytes =
             self.pool.install(|| self.options.cutoffs.map(work, tables, |table| table.heap_bytes() as u64));
         let mut bytes = vec![0; catalog.len()];
-        evaluator
+        materialisation
+            .database
             .registry
             .roles()
             .iter()
@@ -75,12 +76,15 @@ impl Store {
                 graph: graph.map(|graph| self.dictionary.term(graph).to_string()),
                 short_name: graph
                     .map_or_else(|| self.short_name(term), |graph| self.name_in_graph(term, graph)),
-                scheme: evaluator
+                scheme: materialisation
                     .plan
                     .predicates
                     .get(predicate.index())
                     .map_or(Scheme::Plain, |placement| placement.scheme),
-                given_facts: evaluator.given(predicate).map_or(0, |table| table.len(Domain::All)),
+                given_facts: materialisation
+                    .database
+                    .edb(predicate)
+                    .map_or(0, |table| table.len(Domain::All)),
                 facts,
                 bytes: bytes[predicate.index()],
             })

@@ -7,10 +7,11 @@ use foldlog_schemes::Batch;
 
 use super::Store;
 use super::stage::Staged;
-use crate::database::Limits;
-use crate::fixpoint::GivenUndo;
-use crate::io::saved::manifest::Step;
+use crate::database::{Limits, Recording};
+use crate::io::saved::manifest::{BlankFile, Step};
 use crate::program::{Name, PredicateId};
+use crate::syntax::Prefixes;
+use crate::terms::Id;
 use crate::{Error, ErrorKind, Input, Result};
 
 /// Facts and rules to remove and to add in one step, for [`Store::update`].
@@ -36,10 +37,6 @@ impl Update {
 }
 
 /// What a step did, from [`Store::update`].
-///
-/// `added - removed` is always exact. Both may be too high by the same number where a step that can
-/// gain and lose facts at once also removes rules or changes schema facts. Both may be too low where a
-/// closure gains facts and loses many millions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Changes {
@@ -53,6 +50,41 @@ pub struct Changes {
     pub unknown_rules: u64,
     /// The time of reading the inputs and reasoning, without that of counting the facts.
     pub duration: Duration,
+}
+
+/// What a store knows of its inputs, beside their rules and facts.
+struct Names {
+    prefixes: Prefixes,
+    files: u32,
+    blank_files: Vec<BlankFile>,
+    table_files: HashMap<Id, String>,
+    empty_tables: Vec<Id>,
+    notes: usize,
+    warnings: usize,
+}
+
+impl Names {
+    fn of(store: &Store) -> Self {
+        Self {
+            prefixes: store.prefixes.clone(),
+            files: store.files,
+            blank_files: store.blank_files.clone(),
+            table_files: store.table_files.clone(),
+            empty_tables: store.empty_tables.clone(),
+            notes: store.notes.len(),
+            warnings: store.warnings.len(),
+        }
+    }
+
+    fn restore(self, store: &mut Store) {
+        store.prefixes = self.prefixes;
+        store.files = self.files;
+        store.blank_files = self.blank_files;
+        store.table_files = self.table_files;
+        store.empty_tables = self.empty_tables;
+        store.notes.truncate(self.notes);
+        store.warnings.truncate(self.warnings);
+    }
 }
 
 impl Store {
@@ -117,7 +149,7 @@ impl Store {
         let stage =
             |inputs: &[Input], earlier| (!inputs.is_empty()).then(|| self.stage(inputs, earlier)).transpose();
         let (removals, additions) = (stage(removals, &self.blank_files)?, stage(additions, &[])?);
-        if (is_counted || removals.is_some()) && !self.evaluator.is_finished(&self.program) {
+        if (is_counted || removals.is_some()) && !self.materialisation.is_finished(&self.program) {
             self.materialise()?;
         }
         let reading = start.elapsed();
@@ -125,17 +157,23 @@ impl Store {
         let adds_negation = additions.as_ref().is_some_and(|staged| !staged.is_monotone());
         let is_monotone = self.program.is_written_monotone() && !adds_negation;
         let may_gain = additions.is_some() || !is_monotone;
-        if is_counted && may_gain && (removals.is_some() || !is_monotone) {
-            self.evaluator.record_losses();
-        }
-
-        let (start, budget) = (Instant::now(), self.options.budget(start));
+        let records_losses = is_counted && may_gain && (removals.is_some() || !is_monotone);
+        let may_lose_rules = self.program.has_schema_rules()
+            || removals.iter().chain(&additions).any(|staged| !staged.clauses.is_empty());
+        let recording = Recording {
+            edits: !self.options.skips_recovery || records_losses && may_lose_rules,
+            losses: records_losses,
+        };
+        self.materialisation.begin_step(recording, self.materialisation.is_finished(&self.program));
+        let budget = self.options.budget(start);
+        let start = Instant::now();
         let steps = self.steps.len();
         let mut changes = self.change_or_recover(removals, additions, &budget)?;
         changes.duration = reading + start.elapsed();
         if let Some(before) = before {
             (changes.added, changes.removed) = self.count_changes(&before);
         }
+        self.materialisation.end_step();
         self.compact_steps(steps);
         Ok(changes)
     }
@@ -146,33 +184,25 @@ impl Store {
         additions: Option<Staged>,
         budget: &Limits,
     ) -> Result<Changes> {
-        let (steps, was_finished) = (self.steps.len(), self.evaluator.is_finished(&self.program));
-        let (notes, warnings) = (self.notes.len(), self.warnings.len());
-        let recovery = (!self.options.skips_recovery).then(|| {
-            let named = removals.iter().chain(&additions).flat_map(|staged| &staged.facts);
-            let known = named.filter_map(|(name, facts)| Some((self.program.catalog.find(*name)?, facts)));
-            let undo = self.pool.install(|| GivenUndo::new(&mut self.evaluator, known));
-            let files = (self.files, self.blank_files.clone());
-            (undo, (self.prefixes.clone(), files, self.table_files.clone(), self.empty_tables.clone()))
-        });
+        let steps = self.steps.len();
+        let names = (!self.options.skips_recovery).then(|| Names::of(self));
         let mut is_touched = false;
         let outcome = self.change(removals, additions, budget, &mut is_touched);
-        if outcome.is_err() && !is_touched {
-            self.evaluator.count_with_losses(&[]);
-        } else if let (Err(_), Some((undo, names))) = (&outcome, recovery) {
-            self.pool.install(|| undo.apply(&mut self.evaluator));
-            self.start_over(steps);
-            (self.prefixes, (self.files, self.blank_files), self.table_files, self.empty_tables) = names;
-            self.notes.truncate(notes);
-            self.warnings.truncate(warnings);
-            if was_finished {
-                self.reason(&Limits::unlimited()).expect("these facts were derived before");
-            } else {
-                // What was only loaded may be the cause. The step's own error is the one to report.
-                _ = self.materialise();
+        match (&outcome, names) {
+            (Ok(_), _) => {}
+            (Err(_), _) if !is_touched => self.materialisation.end_step(),
+            (Err(_), None) => self.start_over(self.steps.len()),
+            (Err(_), Some(names)) => {
+                self.rewind_program(steps);
+                names.restore(self);
+                if self.pool.install(|| self.materialisation.undo_step(&self.program)) {
+                    self.forget_answers();
+                } else {
+                    self.doubt_schema();
+                    // What was only loaded may be the cause. The step's own error is the one to report.
+                    _ = self.materialise();
+                }
             }
-        } else if outcome.is_err() {
-            self.start_over(self.steps.len());
         }
         outcome
     }
@@ -213,10 +243,9 @@ impl Store {
         self.pool.install(|| {
             for (name, facts) in by_name {
                 let predicate = self.program.catalog.find(name);
-                let (given, not_given) =
-                    self.evaluator.take_back(predicate, staged.arities[&name].max(1), facts);
-                changes.not_given += not_given;
-                shrunk.extend(predicate.filter(|_| given > 0));
+                let removal = self.materialisation.remove_edb(predicate, staged.arities[&name].max(1), facts);
+                changes.not_given += removal.not_given;
+                shrunk.extend(predicate.filter(|_| removal.given > 0));
             }
         });
         self.program.note_changes(&shrunk, &[]);
@@ -239,7 +268,7 @@ impl Store {
     fn count_changes(&mut self, before: &[u64]) -> (u64, u64) {
         let predicates = self.predicates_where(Name::is_visible);
         let now = self.count_each(&predicates);
-        let either = self.pool.install(|| self.evaluator.count_with_losses(&predicates));
+        let either = self.pool.install(|| self.materialisation.count_with_losses(&predicates));
         let before = before.iter().copied().chain(std::iter::repeat(0));
         now.into_iter().zip(before).zip(either).fold((0, 0), |(added, removed), ((now, before), either)| {
             let either = either.unwrap_or(0).max(now).max(before);

@@ -19,7 +19,7 @@ impl Store {
     ///
     /// `fact` is an atom of the rule language, and may use the store's prefixes. A blank node has the label
     /// that the store prints for it. Reasoning keeps nothing for this: the proof is searched for now, under
-    /// the store's limits, in the facts of the last materialisation. 
+    /// the store's limits, in the facts of the last materialisation.
     ///
     /// ```
     /// use foldlog::{Format, Input, Options, StepKind, Store};
@@ -48,12 +48,14 @@ impl Store {
 
     pub(crate) fn why_with(&self, fact: &str, effort: Effort) -> Result<Proof> {
         let limits = self.options.budget(Instant::now()).of(Activity::Proof);
-self.check_fact(fact)?;
+        self.check_fact(fact)?;
         let local = LocalTerms::beyond(&self.dictionary);
         let environment = Environment::new(&self.dictionary).with_local_terms(&local);
         let (pattern, _) = self.parse_fact(fact, &mut |term| environment.intern(term))?;
         let fact = Fact::of(&pattern, &[]).expect("a fact has no variables");
-        self.with_snapshot(|snapshot| proof::explain(&fact, &self.program, snapshot, environment, &limits, effort))
+        self.with_snapshot(|snapshot| {
+            proof::explain(&fact, &self.program, snapshot, environment, &limits, effort)
+        })
     }
 
     /// Refuses what [`why`](Self::why) would refuse to read, without a search and before any reasoning.

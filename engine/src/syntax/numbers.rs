@@ -17,6 +17,8 @@ pub(crate) fn works_with_numbers(text: &str) -> bool {
         while let Some(Ok(kind)) = tokens.next() {
             match kind {
                 Kind::Dot => break,
+                // In `COUNT(*)`, the star follows no operand.
+                Kind::Arithmetic if !follows_operand && tokens.slice() == "*" => {}
                 Kind::Less | Kind::LessOrEqual | Kind::Greater | Kind::GreaterOrEqual | Kind::Arithmetic => {
                     return true;
                 }
@@ -25,7 +27,10 @@ pub(crate) fn works_with_numbers(text: &str) -> bool {
                 }
                 // In `X+1`, the sign is read as part of the number.
                 _ if follows_operand && kind.is_number() => return true,
-                _ => follows_operand = matches!(kind, Kind::Word | Kind::Variable | Kind::CloseParen),
+                _ => {
+                    follows_operand =
+                        kind.is_number() || matches!(kind, Kind::Word | Kind::Variable | Kind::CloseParen)
+                }
             }
         }
         rest = tokens.remainder();

@@ -6,8 +6,9 @@ use super::generate::{self, Profile};
 use super::model::Call;
 use super::properties::{DEFAULT_SEEDS, settings};
 use super::replay::{Setting, perform};
-use crate::fixpoint::Upkeep;
-use crate::plan::{Reason, Rewrite, Role, TaskKey, Work};
+use crate::database::Role;
+use crate::maintain::Maintenance;
+use crate::plan::{Reason, Rewrite, TaskKey, Work};
 use crate::program::Kind;
 use crate::{Scheme, Store};
 
@@ -130,7 +131,9 @@ fn wide_hierarchies_are_copied() {
 fn twelve_seeds_meet_every_mode_thread_count_and_cut_off() {
     let met: BTreeSet<_> = (0..12)
         .flat_map(settings)
-        .map(|setting| format!("{:?}", Setting { is_reopened: false, upkeep: Upkeep::ByCost, ..setting }))
+        .map(|setting| {
+            format!("{:?}", Setting { is_reopened: false, maintenance: Maintenance::ByCost, ..setting })
+        })
         .collect();
     assert_eq!(met.len(), 3 * 3 * 2);
 }

@@ -1,9 +1,10 @@
 //! A step that is refused leaves the store as it was.
 
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use super::model::NAMESPACE;
-use super::{MODES, count, printed, rules, store_of};
+use super::{MODES, count, counting_rounds, printed, rules, store_of};
 use crate::{ErrorKind, Format, Input, Options, Store, Update};
 
 const START: &str = "edge(a, b) . edge(b, c) . :p[:a, :b] .
@@ -172,4 +173,20 @@ fn an_error_gives_its_place() {
     assert_eq!((place.file.as_str(), place.line, place.column), ("rules.dlog", 2, 3));
     assert_eq!(place.source_line.as_deref(), Some("  edge(x) ."));
     assert!(error.message().contains("1 column here, but 2 columns"), "{error}");
+}
+
+#[test]
+fn undoing_a_step_runs_no_rule() {
+    let walk: String = (0..300).map(|node| format!("next({node}, {}) . ", node + 1)).collect();
+    let program = "seen(0) . seen(Y) :- seen(X), next(X, Y) . after(X, Y) :- next(X, Y) . after(X, Z) :- after(X, Y), after(Y, Z) .
+        [?x, a, ?d] :- rdfs:subClassOf[?c, ?d], [?x, a, ?c] . :Free[?x] :- :Book[?x], not :Lent[?x] .
+        rdfs:subClassOf[:Free, :Lent] :- seen(301), after(0, 301) .";
+    for mode in MODES {
+        let (mut store, rounds) = counting_rounds(Options::default().mode(mode));
+        store.add(&[rules(format!("{walk} {program}"))]).unwrap();
+        assert!(rounds.swap(0, Relaxed) >= 300);
+        store.add(&[rules("next(300, 301) .")]).unwrap_err();
+        assert!(rounds.load(Relaxed) < 40, "{mode}: the walk was taken again");
+        assert_eq!([count(&store, "seen"), count(&store, "after")], [301, 300 * 301 / 2]);
+    }
 }

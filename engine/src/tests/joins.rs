@@ -43,14 +43,15 @@ fn a_wide_result_is_made_of_whole_sets_however_its_body_is_written() {
         add_table(&mut store, "edge", pairs);
         assert_eq!(count(&store, "clique"), 3 * 4845);
         let plan = store.explain().unwrap();
-        assert!(plan.contains("for each C, add all D"), "{plan}");
+        assert_eq!(plan.matches(", add all ").count(), 2, "{plan}");
     }
 }
 
 #[test]
 fn a_wide_table_is_read_without_an_index() {
     let bytes_after = |text: &str| {
-        let mut store = store_of(Mode::MultiScheme, text);
+        let mut store = Store::new(Options::default()).unwrap();
+        store.load(&[rules(text)]).unwrap();
         add_table(
             &mut store,
             "sale",
@@ -80,4 +81,87 @@ fn an_order_that_is_given_up_halfway_loses_no_fact() {
         add_table(&mut store, "edge", edges.map(|(a, b)| format!("{a}\t{b}\n{b}\t{a}")));
         assert_eq!(["triangle", "clique"].map(|name| count(&store, name)), [2600, 14_950]);
     }
+}
+
+/// Listing the hub's row for each of its neighbours would take ten billion steps.
+#[test]
+fn the_row_of_a_hub_is_not_listed_for_each_of_its_neighbours() {
+    const SPOKES: u64 = 100_000;
+    for body in ["e(A, B), e(B, C), e(A, C)", "e(A, B), e(B, C), e(C, A)", "e(B, A), e(C, B), e(C, A)"] {
+        let mut store = store_of(Mode::MultiScheme, &format!("t(A, B, C) :- {body} ."));
+        let spokes = (1..=SPOKES).map(|node| format!("0\t{node}\n{node}\t0"));
+        add_table(&mut store, "e", spokes.chain(["1\t2\n2\t1".to_owned()]));
+        assert_eq!(count(&store, "t"), 6, "{body}");
+    }
+}
+
+#[test]
+fn an_aggregate_may_have_hundreds_of_group_variables() {
+    for width in [255, 256, 257, 300] {
+        let variables = Vec::from_iter((0..width).map(|number| format!("V{number}")));
+        let (left, right) = variables.split_at(150);
+        let row = |len: usize, last: usize| format!("{}{last}", "7, ".repeat(len - 1));
+        let text = format!(
+            "l({}) . l({}) . r({}) . r({}) . w(1) . w(2) . w(3) .
+             n(V149, V{}, N) :- AGGREGATE(l({}), r({}), w(W) ON {} BIND COUNT(*) AS N) .",
+            row(150, 1),
+            row(150, 2),
+            row(right.len(), 1),
+            row(right.len(), 2),
+            width - 1,
+            left.join(", "),
+            right.join(", "),
+            variables.join(" "),
+        );
+        let mut store = store_of(Mode::MultiScheme, &text);
+        super::replay::Setting::PLAIN.reopen(&mut store).unwrap();
+        assert_eq!(printed(&store, "n"), ["1 1 3", "1 2 3", "2 1 3", "2 2 3"], "{width}");
+    }
+}
+
+/// Each method has one receiver, but one name is shared by all of them, which no mean row length shows.
+#[test]
+fn a_skewed_dispatch_takes_about_as_many_matches_in_any_order_of_its_body() {
+    const CALLS: u64 = 20_000;
+    let mut atoms = ["call(I, V, S)", "pointsTo(V, H)", "typeOf(H, T)", "lookup(S, T, M)", "this(M, P)"];
+    for seed in 0..6 {
+        fastrand::Rng::with_seed(seed).shuffle(&mut atoms);
+        let mut store = Store::new(Options::default().threads(2).profile(true)).unwrap();
+        let table = |name, row: fn(u64) -> String| {
+            Input::text(Format::Tsv, name, (0..CALLS).map(row).collect::<String>())
+        };
+        let inputs = [
+            rules(format!("target(I, P) :- {} .", atoms.join(", "))),
+            table("call", |n| format!("i{n}\tv{n}\ts{}\n", n % 2 * n)),
+            table("pointsTo", |n| format!("v{n}\th{n}\n")),
+            table("typeOf", |n| format!("h{n}\tt{n}\n")),
+            table("lookup", |n| format!("s{}\tt{n}\tm{n}\n", n % 2 * n)),
+            table("this", |n| format!("m{n}\tp{n}\n")),
+        ];
+        store.add(&inputs).unwrap();
+        let rule = store.profile().remove(0);
+        assert_eq!((rule.facts, count(&store, "target")), (CALLS, CALLS));
+        assert!(rule.matches_tried < 40 * CALLS, "{atoms:?}: {rule:?}");
+    }
+}
+
+#[test]
+fn a_profile_credits_each_fact_to_one_rule() {
+    let text = "e(1, 2) . e(2, 3) . e(3, 4) . e(2, 4) .
+        p(X, Y) :- e(X, Y), X != Y .
+        p(X, Z) :- p(X, Y), p(Y, Z) .
+        n(X) :- e(X, _) .
+        n(X) :- e(_, X) .
+        idle(X) :- n(X), none(X) .";
+    for mode in super::MODES {
+        let mut store = Store::new(Options::default().mode(mode).profile(true)).unwrap();
+        store.add(&[rules(text)]).unwrap();
+        let mut profile = store.profile();
+        assert!(profile.is_sorted_by(|a, b| a.time >= b.time));
+        profile.sort_by_key(|rule| rule.line);
+        let facts = Vec::from_iter(profile.iter().map(|rule| (rule.line, rule.facts)));
+        assert_eq!(facts, [(2, 4), (3, 2), (4, 3), (5, 1), (6, 0)], "{mode}");
+        assert!(profile[0].matches_tried >= 4 && !profile[0].time.is_zero());
+    }
+    assert!(store_of(Mode::MultiScheme, text).profile().is_empty());
 }

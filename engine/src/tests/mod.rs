@@ -15,6 +15,7 @@ mod joins;
 mod model;
 mod naive;
 mod names;
+mod numbers;
 mod planning;
 mod proofs;
 mod properties;
@@ -25,7 +26,11 @@ mod shrink;
 mod updates;
 mod verdict;
 
-use crate::{Format, Input, Mode, Options, Store, WriteOptions};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
+use crate::{Format, Input, Mode, Options, Progress, Store, WriteOptions};
 
 const MODES: [Mode; 3] = [Mode::MultiScheme, Mode::TcModule, Mode::Standard];
 
@@ -39,6 +44,16 @@ fn store_of(mode: Mode, text: &str) -> Store {
         Store::new(Options::default().mode(mode).threads(2).prefix("", model::NAMESPACE)).unwrap();
     store.add(&[rules(text)]).unwrap();
     store
+}
+
+/// A store with `options`, and the number of rounds that it has run.
+fn counting_rounds(options: Options) -> (Store, Arc<AtomicU64>) {
+    let rounds = Arc::new(AtomicU64::new(0));
+    let counter = Arc::clone(&rounds);
+    let options = options.prefix("", model::NAMESPACE).on_progress(move |progress| {
+        counter.fetch_add(matches!(progress, Progress::Reasoning { .. }).into(), Relaxed);
+    });
+    (Store::new(options).unwrap(), rounds)
 }
 
 fn count(store: &Store, name: &str) -> u64 {

@@ -9,7 +9,7 @@ use super::generate::{self, Profile};
 use super::replay::{Setting, check};
 use super::shrink::shrink;
 use crate::Mode;
-use crate::fixpoint::Upkeep;
+use crate::maintain::Maintenance;
 
 pub(super) const DEFAULT_SEEDS: u64 = 400;
 
@@ -29,10 +29,10 @@ pub(super) fn settings(seed: u64) -> [Setting; 2] {
         is_forced: turn % 2 == 1,
         is_reopened: turn % 5 == 0,
         // Cases are so small that the costs alone would seldom choose to patch.
-        upkeep: match turn % 7 {
-            0 => Upkeep::AlwaysRecompute,
-            1 | 4 => Upkeep::ByCost,
-            _ => Upkeep::AlwaysPatch,
+        maintenance: match turn % 7 {
+            0 => Maintenance::AlwaysRecompute,
+            1 | 4 => Maintenance::ByCost,
+            _ => Maintenance::AlwaysDRed,
         },
     })
 }

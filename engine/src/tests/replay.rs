@@ -13,7 +13,7 @@ use super::compare::{Expected, Outcome, RESERVED, check_store, read_all, same};
 use super::model::{Call, Case, Fact, NAMESPACE, Rule, Statements, Step};
 use super::naive::{self, Facts};
 use super::verdict::{Verdict, judge};
-use crate::fixpoint::Upkeep;
+use crate::maintain::Maintenance;
 use crate::{Changes, ErrorKind, Format, Input, Mode, Options, Result, Store, Update};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +24,7 @@ pub(super) struct Setting {
     pub(super) is_forced: bool,
     /// Whether the store is saved after most materialisations, and opened with other settings.
     pub(super) is_reopened: bool,
-    pub(super) upkeep: Upkeep,
+    pub(super) maintenance: Maintenance,
 }
 
 impl Setting {
@@ -33,13 +33,13 @@ impl Setting {
         threads: 1,
         is_forced: false,
         is_reopened: false,
-        upkeep: Upkeep::ByCost,
+        maintenance: Maintenance::ByCost,
     };
 
     pub(super) fn store(self) -> Store {
         let mut options = Options::default().mode(self.mode).threads(self.threads).prefix("", NAMESPACE);
         options.cutoffs = if self.is_forced { Cutoffs::forced() } else { Cutoffs::default() };
-        options.upkeep = self.upkeep;
+        options.maintenance = self.maintenance;
         Store::new(options).unwrap()
     }
 
@@ -224,7 +224,7 @@ impl Replay {
         for (setting, changes) in reports {
             let checked = self.contents.check_unknown(&step.removed, &changes);
             checked
-                .and_then(|()| self.check_changes(step, &next, &all, &changes))
+                .and_then(|()| self.check_changes(&all, &changes))
                 .map_err(|difference| format!("{setting:?}: {difference}"))?;
         }
 
@@ -245,7 +245,7 @@ impl Replay {
         self.check_stores().map(|()| true)
     }
 
-    fn check_changes(&self, step: &Step, next: &Contents, all: &Facts, changes: &Changes) -> Outcome {
+    fn check_changes(&self, all: &Facts, changes: &Changes) -> Outcome {
         if self.pending.is_some() {
             return Ok(());
         }
@@ -257,12 +257,7 @@ impl Replay {
             counts.sum::<usize>() as u64
         };
         let (added, removed) = (beyond(all, &self.expected.all), beyond(&self.expected.all, all));
-        let rules = || self.contents.rules.iter().chain(&next.rules);
-        let is_mixed = !step.added.is_empty() && !step.removed.is_empty();
-        let may_lose_rules = !step.removed.rules.is_empty() || rules().any(Rule::is_over_schema);
-        let may_be_high = may_lose_rules && (is_mixed || !rules().all(Rule::is_monotonic));
-        let excess = if may_be_high { changes.added.saturating_sub(added) } else { 0 };
-        same("added and removed", (changes.added, changes.removed), (added + excess, removed + excess))
+        same("added and removed", (changes.added, changes.removed), (added, removed))
     }
 
     fn check_stores(&mut self) -> Outcome {

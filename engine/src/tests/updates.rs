@@ -1,14 +1,12 @@
 //! Removals and mixed steps: what they report, and what they leave behind.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
-use std::sync::atomic::AtomicU64;
+
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::model::NAMESPACE;
 use super::replay::Setting;
-use super::{MODES, count, printed, rules, store_of};
-use crate::{Changes, Format, Input, Mode, Options, Progress, Store, Update};
+use super::{MODES, count, counting_rounds, printed, rules, store_of};
+use crate::{Changes, Format, Input, Mode, Options, Store, Update};
 
 const PATHS: &str = "path(X, Y) :- edge(X, Y) . path(X, Z) :- path(X, Y), path(Y, Z) .";
 
@@ -194,12 +192,7 @@ fn a_change_of_rules_or_schema_facts_leaves_other_predicates_alone() {
         "last(X) :- seen(X), not next(X, _) .",
     ];
     for mode in MODES {
-        let rounds = Arc::new(AtomicU64::new(0));
-        let counter = Arc::clone(&rounds);
-        let options = Options::default().mode(mode).prefix("", NAMESPACE).on_progress(move |progress| {
-            counter.fetch_add(matches!(progress, Progress::Reasoning { .. }).into(), Relaxed);
-        });
-        let mut store = Store::new(options).unwrap();
+        let (mut store, rounds) = counting_rounds(Options::default().mode(mode));
         store.add(&[rules(format!("{walk} {program}"))]).unwrap();
         assert!(rounds.swap(0, Relaxed) >= 200);
         toggled.iter().for_each(|&text| store.add(&[rules(text)]).unwrap());
@@ -254,4 +247,31 @@ fn memory_does_not_grow_with_the_number_of_steps() {
     let (worn, fresh) = (bytes(&store), bytes(&start(&edges)));
     assert_eq!(worn.0, fresh.0);
     assert!(worn.1 * 2 <= fresh.1 * 3, "{} bytes, and {} in a fresh store", worn.1, fresh.1);
+}
+
+#[test]
+fn a_large_group_of_equal_terms_is_derived_again_only_if_it_loses_support() {
+    let program = "same(X, Y) :- has(K, X), has(K, Y) . same(X, Y) :- same(Y, X) . same(X, Z) :- same(X, Y), same(Y, Z) .
+        seen(Y) :- same(0, Y) . seen(Y) :- seen(X), next(X, Y) . other(X) :- unrelated(X) . unrelated(1) .";
+    let walk: String = (100..300)
+        .map(|node| format!("next({}, {}) . ", if node == 100 { 1 } else { node }, node + 1))
+        .collect();
+    for size in [32, 33] {
+        let group: String = (0..size).map(|term| format!("has(k, {term}) . ")).collect();
+        let (mut store, rounds) = counting_rounds(Options::default());
+        store.add(&[rules(format!("{program} {walk} {group}"))]).unwrap();
+        assert!(rounds.swap(0, Relaxed) >= 200);
+        assert_eq!(update(&mut store, "unrelated(1) . next(299, 300) .", ""), [0, 4, 0, 0]);
+        assert!(rounds.load(Relaxed) < 20, "with {size} terms, the walk was taken again");
+        update(&mut store, "has(k, 5) .", "");
+        assert_eq!([count(&store, "same"), count(&store, "seen")], [(size - 1) * (size - 1), size - 1 + 199]);
+    }
+}
+
+#[test]
+fn a_mixed_step_that_changes_rules_counts_no_fact_that_held_only_meanwhile() {
+    for mode in MODES {
+        let mut store = store_of(mode, "q(X) :- p(X) . r(X) :- p(X), s(X) . p(1) . s(1) . s(2) .");
+        assert_eq!(update(&mut store, "q(X) :- p(X) .", "p(2) ."), [2, 1, 0, 0], "{mode}");
+    }
 }

@@ -38,22 +38,22 @@ pub trait FactSource {
 pub trait Terms {
     fn term(&self, id: Id) -> Term<'_>;
 
-/// The same, but an integer may be spelled in `digits`.
-fn term_in<'a>(&'a self, id: Id, _digits: &'a mut itoa::Buffer) -> Term<'a> {
-self.term(id)
-}
-
+    /// The same, but an integer may be spelled in `digits`.
+    fn term_in<'a>(&'a self, id: Id, _digits: &'a mut itoa::Buffer) -> Term<'a> {
+        self.term(id)
+    }
 
     fn contains(&self, term: Term<'_>) -> bool;
 }
 
 impl Terms for Dictionary {
     fn term(&self, id: Id) -> Term<'_> {
-        Dictionary::term(self, id) }
+        Dictionary::term(self, id)
+    }
 
-fn term_in<'a>(&'a self, id: Id, digits: &'a mut itoa::Buffer) -> Term<'a> {
-Dictionary::term_in(self, id, digits)
-}
+    fn term_in<'a>(&'a self, id: Id, digits: &'a mut itoa::Buffer) -> Term<'a> {
+        Dictionary::term_in(self, id, digits)
+    }
 
     fn contains(&self, term: Term<'_>) -> bool {
         self.find(term).is_some()

@@ -51,7 +51,10 @@ fn removal_keeps_the_rows_and_every_index_exact() {
             all = &all - &removed;
 
             let Table::Plain(plain) = &table else { unreachable!() };
-            let indexes = plain.indexes.iter().filter_map(|index| Some((&index.access, index.half(Domain::Old).get()?)));
+            let indexes = plain
+                .indexes
+                .iter()
+                .filter_map(|index| Some((&index.access, index.half(Domain::Old).get()?)));
             for (access, rows) in indexes.chain([(&plain.primary, &plain.stored)]) {
                 let columns = access.key().chain([access.value()]);
                 let expected: FactSet =
@@ -101,7 +104,9 @@ fn memory_does_not_grow_as_facts_come_and_go() {
                 .collect()
         };
         let (mut table, cutoffs) = (Table::Plain(Plain::new(arity)), Cutoffs::default());
-        insert(&mut table, arity, &facts(0..200), cutoffs);
+        insert(&mut table, arity, &facts(0..199), cutoffs);
+        // A wide table gets its directory only when it grows.
+        insert(&mut table, arity, &facts(199..200), cutoffs);
         let fresh = table.heap_bytes();
         for step in 0..2000 {
             insert(&mut table, arity, &facts(step + 200..step + 201), cutoffs);

@@ -34,7 +34,9 @@ fn a_union_reads_and_counts_each_fact_of_its_members_once() {
                 all.extend(if member.inverted { inverse(&facts) } else { facts });
             }
             check_domains(&union, &tables, &old, &all, random);
-            if arity <= 2 { check_reader(&union, &mut tables, (Domain::Old, &old), random, cutoffs); }
+            if arity <= 2 {
+                check_reader(&union, &mut tables, (Domain::Old, &old), random, cutoffs);
+            }
             check_reader(&union, &mut tables, (Domain::All, &all), random, cutoffs);
             assert_eq!(union.count(&tables, cutoffs), all.len() as u64);
             tables.iter_mut().for_each(|table| table.merge(cutoffs));

@@ -25,7 +25,11 @@ fn result(text: &str, matches: &[&str], mut random: Option<&mut fastrand::Rng>) 
         let bindings: Vec<Id> =
             repeats[0].split('|').map(|term| value(term, &dictionary).unwrap().unwrap()).collect();
         let tally = &mut tallies[random.as_mut().map_or(0, |random| random.usize(..3))];
-        let added = aggregation.add(tally, &crate::expr::Match::of_row(&bindings, Environment::new(&dictionary)), repeats.len() as u64);
+        let added = aggregation.add(
+            tally,
+            &crate::expr::Match::of_row(&bindings, Environment::new(&dictionary)),
+            repeats.len() as u64,
+        );
         assert!(matches!(added, Ok(()) | Err(Fault::Undefined)));
     }
     let [mut total, rest @ ..] = tallies;

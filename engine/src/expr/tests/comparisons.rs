@@ -3,7 +3,7 @@ use crate::ir::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEq
 use crate::ir::{Condition, Expression};
 use crate::syntax::Argument::{Constant, Variable};
 use crate::terms::vocabulary::XSD;
-use crate::terms::{Dictionary, Id, Term};
+use crate::terms::{Dictionary, Term};
 
 const COMPARISONS: [Comparison; 6] = [Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
 

@@ -10,6 +10,9 @@ type TermId = u32;
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub(crate) terms: Vec<TermBlock>,
+    /// The number in the file's header again, since no checksum covers that. Formats 1 and 2 lack it.
+    #[serde(default)]
+    pub(crate) format: Option<u32>,
     /// Whether the ids from 2³⁰ up stand for integers. Formats 1 and 2 have no such ids.
     #[serde(default)]
     pub(crate) inline_integers: bool,
@@ -153,6 +156,9 @@ pub(crate) struct DerivedTable {
     /// Whether an earlier plan derived some of its facts, so that a removal must derive it again.
     #[serde(default)]
     pub(crate) is_inherited: bool,
+    /// Whether a few edges stand for all pairs of a large group. Formats 1 and 2 call such a table inherited.
+    #[serde(default)]
+    pub(crate) is_linked: bool,
     /// Empty for a table of given facts, which only holds its place here.
     pub(crate) image: Image,
     /// The column that the image holds as sets, if it is not the last.

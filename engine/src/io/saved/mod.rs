@@ -12,7 +12,7 @@ pub(crate) use self::writer::StoreWriter;
 /// A high bit, a CRLF and a Ctrl-Z show whether the file was passed through a conversion of text.
 const MAGIC: [u8; 8] = *b"\x89FOLD\r\n\x1a";
 const END_MAGIC: [u8; 8] = *b"FOLD-END";
-const FORMAT_VERSION: u32 = 3;
+pub(crate) const FORMAT_VERSION: u32 = 3;
 
 /// The magic number and the version.
 const HEADER_BYTES: u64 = 12;

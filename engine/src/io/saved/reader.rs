@@ -36,7 +36,11 @@ impl StoreReader {
             return Err(cut_short());
         }
         let manifest = reader.manifest(trailer_start, u64::from_le_bytes(size), u32::from_le_bytes(checksum));
+        let version = u32::from_le_bytes(header[MAGIC.len()..].try_into().expect("the header is whole"));
         match manifest {
+            Ok(manifest) if manifest.format.map_or(version > 2, |own| own != version) => {
+                Err(reader.damaged(Damage::new("its header and its manifest name different formats")))
+            }
             Ok(manifest) => Ok((reader, manifest)),
             Err(damage) => Err(reader.damaged(damage)),
         }

@@ -100,7 +100,7 @@ mod tests {
         let facts = (0..2).flat_map(|side| (0..40).flat_map(move |id| [side, id, side * 100 + id]));
         table.schedule(Batch::from_tuples(3, facts.collect()));
         table.derive(Cutoffs::default());
-table.merge(Cutoffs::default());
+        table.merge(Cutoffs::default());
         let (mut reader, mut images, mut union) =
             (Reader::default(), Images::default(), Accumulator::default());
         table.open(Domain::All, &Access::primary(3), &mut reader);

@@ -32,7 +32,7 @@ pub(crate) struct Output {
     pub(crate) dropped: u64,
     /// By step.
     pub(in crate::join) counts: SmallVec<[Counts; 4]>,
-    /// What orders that were given up have [tried](Self::tried).
+    /// What was [tried](Self::tried) outside those steps: by orders that were given up, or by a kernel.
     pub(in crate::join) abandoned: u64,
     /// The time of all workers, if it is measured.
     pub(crate) time: Duration,
@@ -41,8 +41,15 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    pub(crate) fn of(batches: Vec<Batch>) -> Self {
-        Self { batches, ..Self::default() }
+    /// What a kernel has found. If it was timed, it began at `start`.
+    pub(crate) fn of(batches: Vec<Batch>, start: Option<Instant>) -> Self {
+        let abandoned = batches.iter().map(Batch::len).sum();
+        Self {
+            batches,
+            abandoned,
+            time: start.map(|start| start.elapsed()).unwrap_or_default(),
+            ..Self::default()
+        }
     }
 
     /// The whole and partial matches that the steps have made.

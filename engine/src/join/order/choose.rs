@@ -122,11 +122,15 @@ fn finish(
     let described = order.moves.iter().map(|each| (each.action, each.binder.variables().to_vec()));
     let leader = |each: &Move| match &each.binder {
         Binder::Scan(scan) => Some(scan.probe),
-        Binder::Set(link) => link.image.map(|image| image.probe).or(link.sources.first().map(|source| source.probe)),
+        Binder::Set(link) => {
+            link.image.map(|image| image.probe).or(link.sources.first().map(|source| source.probe))
+        }
         Binder::Compute(..) => None,
     };
     let leaders = order.moves.iter().filter_map(leader).map(|probe| lowering.probes[probe].atom).collect();
-    Plan { leaders, steps,
+    Plan {
+        leaders,
+        steps,
         sink,
         probes: lowering.probes,
         atoms: problem.body.atoms.len(),

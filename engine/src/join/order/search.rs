@@ -118,7 +118,8 @@ impl<'a> Search<'a> {
         }
         let mut conditions: Vec<Vec<Variable>> =
             body.conditions.iter().map(|each| each.variables().collect()).collect();
-        variables(question.wanted).chain(question.summed.iter().copied())
+        variables(question.wanted)
+            .chain(question.summed.iter().copied())
             .chain(conditions.iter().flatten().copied())
             .for_each(|each| occurrences[each as usize] += 2);
         for negation in &body.negations {

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use foldlog_schemes::{Closure, Table};
 
-use super::{Claim, Claims, Recogniser, Scheme, TableKind};
+use super::{Claim, Claims, Recogniser};
+use crate::database::{Scheme, TableKind};
 use crate::plan::families::{Families, Relation};
 use crate::plan::{Mode, chain_legs};
 use crate::program::{Program, Rule};

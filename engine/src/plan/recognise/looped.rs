@@ -10,7 +10,8 @@ use foldlog_schemes::{
     Scheme, Table, Union,
 };
 
-use super::{Claim, Claims, Recogniser, TableKind};
+use super::{Claim, Claims, Recogniser};
+use crate::database::TableKind;
 use crate::plan::Mode;
 use crate::plan::families::Families;
 use crate::program::{Program, Rule};
@@ -21,7 +22,7 @@ pub(super) const RECOGNISER: Recogniser =
 
 const LOOPED: TableKind = TableKind {
     name: "looped",
-    scheme: super::Scheme::Looped,
+    scheme: crate::Scheme::Looped,
     is_symmetric: false,
     empty: |_| Table::Other(Box::new(Looped { fed: Plain::new(2), facts: Plain::new(2) })),
 };

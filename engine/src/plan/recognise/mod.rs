@@ -10,12 +10,12 @@ mod closure;
 #[cfg(test)]
 mod looped;
 
+pub(crate) use self::claim::Claim;
 pub(super) use self::claim::Claims;
 use self::claim::Recogniser;
-pub use self::claim::Scheme;
-pub(crate) use self::claim::{Claim, TableKind};
 use super::Mode;
 use super::families::Families;
+use crate::database::TableKind;
 use crate::program::Program;
 
 /// The first to claim a family has it.

@@ -36,8 +36,8 @@ pub(super) struct Lowering {
     pub(super) repetitions: usize,
     /// The regular expressions that have been compiled.
     pub(super) regexes: usize,
-pub(super) base: Option<Arc<Iri<String>>>,
-pub(super) reads_clock: bool,
+    pub(super) base: Option<Arc<Iri<String>>>,
+    pub(super) reads_clock: bool,
 }
 
 impl Algebra {
@@ -71,15 +71,7 @@ impl Algebra {
         let mut constants: Vec<_> = constants.into_iter().collect();
         constants.sort_unstable_by_key(|&(_, position)| position);
         let constants = constants.into_iter().map(|(term, _)| term).collect();
-        Ok(Self {
-            form,
-            pattern: lowered,
-            tests,
-            constants,
-            width,
-            repetitions,
-            reads_clock, dataset,
-        })
+        Ok(Self { form, pattern: lowered, tests, constants, width, repetitions, reads_clock, dataset })
     }
 }
 

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use spargebra::algebra::{
-    AggregateExpression, AggregateFunction as ParsedAggregate, Expression as Parsed, Function as Sparql, GraphPattern,
+    AggregateExpression, AggregateFunction as ParsedAggregate, Expression as Parsed, Function as Sparql,
+    GraphPattern,
 };
 
 use super::lower::{Lowered, Lowering, Refusal};
 use super::{Aggregate, Formula, NOW, Slot, Slots};
 use crate::ir::{
-    AggregateFunction, Aggregation, Argument, Arithmetic, Comparison, End, Expression, Function, Impure, Matcher,
-    Variable, is_cast,
+    AggregateFunction, Aggregation, Argument, Arithmetic, Comparison, End, Expression, Function, Impure,
+    Matcher, Variable, is_cast,
 };
 use crate::maxima::MAX_QUERY_REGEXES;
 use crate::terms::Id;
@@ -72,7 +73,11 @@ impl Lowering {
             ParsedAggregate::Sample => return self.formula(argument).map(Aggregate::Sample),
             ParsedAggregate::GroupConcat { separator } => {
                 let separator = separator.as_deref().unwrap_or(" ").to_owned();
-                return Ok(Aggregate::Concatenation { argument: self.formula(argument)?, separator, is_distinct });
+                return Ok(Aggregate::Concatenation {
+                    argument: self.formula(argument)?,
+                    separator,
+                    is_distinct,
+                });
             }
             ParsedAggregate::Custom(name) => return Err(unknown_function(name.as_str())),
         };
@@ -116,18 +121,24 @@ impl Lowering {
                 self.tests.push(pattern);
                 Expression::Call(Function::Impure(Impure::Exists(self.tests.len() - 1)), Vec::new())
             }
-            Parsed::Or(left, right) => Expression::Any(flatten(*self.pair(left, right, reads)?, |part| match part {
-                Expression::Any(parts) => parts,
-                _ => vec![part],
-            })),
-            Parsed::And(left, right) => Expression::All(flatten(*self.pair(left, right, reads)?, |part| match part {
-                Expression::All(parts) => parts,
-                _ => vec![part],
-            })),
+            Parsed::Or(left, right) => {
+                Expression::Any(flatten(*self.pair(left, right, reads)?, |part| match part {
+                    Expression::Any(parts) => parts,
+                    _ => vec![part],
+                }))
+            }
+            Parsed::And(left, right) => {
+                Expression::All(flatten(*self.pair(left, right, reads)?, |part| match part {
+                    Expression::All(parts) => parts,
+                    _ => vec![part],
+                }))
+            }
             Parsed::SameTerm(left, right) => {
                 Expression::Call(Function::SameTerm, Vec::from(*self.pair(left, right, reads)?))
             }
-            Parsed::Equal(left, right) => Expression::Compare(Comparison::Equal, self.pair(left, right, reads)?),
+            Parsed::Equal(left, right) => {
+                Expression::Compare(Comparison::Equal, self.pair(left, right, reads)?)
+            }
             Parsed::Less(left, right) | Parsed::Greater(right, left) => {
                 Expression::Compare(Comparison::Less, self.pair(left, right, reads)?)
             }
@@ -143,7 +154,9 @@ impl Lowering {
                 Expression::Signed { is_negated: matches!(parsed, Parsed::UnaryMinus(_)), inner }
             }
             Parsed::Not(inner) => match self.expression(inner, reads)? {
-                Expression::Compare(Comparison::Equal, pair) => Expression::Compare(Comparison::NotEqual, pair),
+                Expression::Compare(Comparison::Equal, pair) => {
+                    Expression::Compare(Comparison::NotEqual, pair)
+                }
                 inner => Expression::Not(Box::new(inner)),
             },
             Parsed::In(needle, list) => {
@@ -177,8 +190,13 @@ impl Lowering {
             Sparql::Regex | Sparql::Replace => {
                 self.regexes += 1;
                 if self.regexes > MAX_QUERY_REGEXES {
-                    let message = format!("the query has more than the limit of {MAX_QUERY_REGEXES} regular expressions");
-                    return Err(refuse_function(&function.to_string(), Error::new(ErrorKind::Limit, message)));
+                    let message = format!(
+                        "the query has more than the limit of {MAX_QUERY_REGEXES} regular expressions"
+                    );
+                    return Err(refuse_function(
+                        &function.to_string(),
+                        Error::new(ErrorKind::Limit, message),
+                    ));
                 }
                 Function::Matching(function.clone(), Matcher::default())
             }
@@ -197,7 +215,10 @@ fn variable(slot: Slot) -> Expression {
     Expression::Term(Argument::Variable(slot as Variable))
 }
 
-fn flatten([left, right]: [Expression; 2], parts_of: impl Fn(Expression) -> Vec<Expression>) -> Vec<Expression> {
+fn flatten(
+    [left, right]: [Expression; 2],
+    parts_of: impl Fn(Expression) -> Vec<Expression>,
+) -> Vec<Expression> {
     let mut parts = parts_of(left);
     parts.extend(parts_of(right));
     parts

@@ -7,8 +7,6 @@ mod lower_expression;
 mod lower_triples;
 mod slots;
 
-
-
 pub(super) use self::expression::{Choice, Formula, NOW};
 pub(super) use self::lower::Refusal;
 pub(super) use self::slots::{Slot, Slots};
@@ -29,7 +27,7 @@ pub(super) struct Algebra {
     /// The number of `+` and `*` in paths.
     pub(super) repetitions: usize,
     /// Whether an expression has `NOW()`.
-pub(super) reads_clock: bool,
+    pub(super) reads_clock: bool,
     pub(super) dataset: Option<Dataset>,
 }
 

@@ -17,8 +17,6 @@ pub(super) enum End {
 }
 
 impl End {
-
-
     pub(super) fn slot(self) -> Option<Slot> {
         if let Self::Slot(slot) = self { Some(slot) } else { None }
     }
@@ -36,8 +34,6 @@ pub(super) enum Via<'a> {
 }
 
 impl<'a> Via<'a> {
-
-
     pub(super) fn slot(&self) -> Option<Slot> {
         if let Self::Property(slot) = self { Some(*slot) } else { None }
     }
@@ -154,6 +150,4 @@ impl<'a> Atom<'a> {
         };
         slots.into_iter().flatten()
     }
-
-
 }

@@ -73,7 +73,8 @@ impl<'a> Computed<'a> {
             [_, is_object] => usize::from(is_object),
         };
         let properties_per_term = if has(Column::Property) { self.properties().sqrt() } else { 1.0 };
-        let mut spread = Spread::even((link.distinct(end, &self.graph) * properties_per_term).min(self.size()));
+        let mut spread =
+            Spread::even((link.distinct(end, &self.graph) * properties_per_term).min(self.size()));
         // The terms that a path links only to themselves say nothing of the rows that are asked for.
         if link.is_reflexive() {
             spread.skew = (link.mean_row(end) * spread.distinct / self.size()).max(1.0);
@@ -158,11 +159,16 @@ struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// Reads the link and the known ends of `key`. Without such a link it gives the default.
     #[inline]
-    fn with_link<T: Default>(&self, key: &[Id], read: impl FnOnce(&Link<'a>, Known<Id>, &Graph<'a>) -> T) -> T {
+    fn with_link<T: Default>(
+        &self,
+        key: &[Id],
+        read: impl FnOnce(&Link<'a>, Known<Id>, &Graph<'a>) -> T,
+    ) -> T {
         let Computed { graph, depth, .. } = &self.relation;
         let id = |position: Option<usize>| position.map(|position| key[position]);
         let known = Known { ends: self.positions.ends.map(id), property: id(self.positions.property) };
-        let link = known.property.map_or(Some(self.relation.whole()), |property| graph.properties().link(property));
+        let link =
+            known.property.map_or(Some(self.relation.whole()), |property| graph.properties().link(property));
         match link {
             Some(link) if link.relation().is_some() => read(link, known, graph),
             Some(link) => with_stack(*depth, || read(link, known, graph)),
@@ -246,7 +252,9 @@ impl Lookup for Rows<'_> {
     }
 
     fn visit_image(&self, key: &mut [Id], hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {
-        if let (Column::End(_), Some((from, _))) = (self.value, self.positions.end().filter(|end| end.1 == hole)) {
+        if let (Column::End(_), Some((from, _))) =
+            (self.value, self.positions.end().filter(|end| end.1 == hole))
+        {
             // One search serves all the ids.
             let mut union = Accumulator::default();
             self.with_link(key, |link, _, graph| link.unite_image(from, ids, &mut union, graph));

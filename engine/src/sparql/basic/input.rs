@@ -11,7 +11,10 @@ use crate::terms::Id;
 pub(super) enum Input<'a> {
     Tables(View<'a>),
     /// The ascending `ids`. While a plan is only being weighed up, there is just their number.
-    Choice { ids: Arc<Vec<Id>>, size: f64 },
+    Choice {
+        ids: Arc<Vec<Id>>,
+        size: f64,
+    },
     Computed(Computed<'a>),
 }
 

@@ -49,12 +49,14 @@ impl<'a> Lowered<'a> {
             counts: pattern.counts,
         };
         let mut problem = join::Problem::new(&Body::<Vec<Argument>>::of(Vec::new()), slots.len(), goal);
-        problem.bound = slots.iter().copied().filter(|&slot| pattern.bound.contains(slot)).map(variable).collect();
+        problem.bound =
+            slots.iter().copied().filter(|&slot| pattern.bound.contains(slot)).map(variable).collect();
         let operand = |term| match term {
             Argument::Variable(slot) => Argument::Variable(variable(slot as Slot)),
             Argument::Constant(constant) => Argument::Constant(context.terms.operand(constant)),
         };
-        let conditions = pattern.filters.iter().map(|filter| Condition::Filter(filter.expression.map_terms(&operand)));
+        let conditions =
+            pattern.filters.iter().map(|filter| Condition::Filter(filter.expression.map_terms(&operand)));
         problem.body.conditions = conditions.collect();
 
         let mut inputs = Vec::new();
@@ -111,7 +113,8 @@ fn linked<'a>(
     context: &Context<'a>,
 ) -> (Input<'a>, Ends) {
     let link = if let Via::Fixed(link) = via { Some(Arc::clone(link)) } else { None };
-    if let (Some(Link::Stored { relation, .. }), None, false) = (link.as_deref(), &weights, ends == [None; 2]) {
+    if let (Some(Link::Stored { relation, .. }), None, false) = (link.as_deref(), &weights, ends == [None; 2])
+    {
         return (Input::Tables(relation.view.clone()), ends[..].into());
     }
     let named = (0..2).filter_map(|column| Some((Column::End(column), Some(ends[column]?))));

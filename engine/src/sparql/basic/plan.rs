@@ -41,9 +41,18 @@ impl<'a> Plan<'a> {
         problem.sum_out_lone_variables();
         let mut constant_parts = Vec::new();
         let mut factors = Vec::new();
-        for component in problem.components().iter().filter(|component| !component.meets(&problem.wanted)).collect::<Vec<_>>() {
+        for component in problem
+            .components()
+            .iter()
+            .filter(|component| !component.meets(&problem.wanted))
+            .collect::<Vec<_>>()
+        {
             let factor = problem.split_off(component);
-            if factor.slots().meets(&factor.bound) { factors.push(factor) } else { constant_parts.push(factor) }
+            if factor.slots().meets(&factor.bound) {
+                factors.push(factor)
+            } else {
+                constant_parts.push(factor)
+            }
         }
         for atom in problem.atoms.extract_if(.., |atom| atom.slots().next().is_none()).collect::<Vec<_>>() {
             constant_parts.push(Problem { atoms: vec![atom], filters: Vec::new(), ..problem.clone() });
@@ -55,7 +64,8 @@ impl<'a> Plan<'a> {
                 return Ok(plan);
             }
         }
-        plan.factors = factors.into_iter().map(|factor| Connected::new(factor, context)).collect::<Flow<_>>()?;
+        plan.factors =
+            factors.into_iter().map(|factor| Connected::new(factor, context)).collect::<Flow<_>>()?;
         if !problem.atoms.is_empty() || !problem.filters.is_empty() {
             plan.columns = plan.main.insert(Connected::new(problem, context)?).columns.clone();
         }
@@ -74,7 +84,9 @@ impl<'a> Plan<'a> {
         match &self.main {
             _ if weight == 0 => Ok(()),
             None => sink(&[], weight),
-            Some(main) => main.run(bindings, context, &mut |row, count| sink(row, count.saturating_mul(weight))),
+            Some(main) => {
+                main.run(bindings, context, &mut |row, count| sink(row, count.saturating_mul(weight)))
+            }
         }
     }
 }
@@ -86,18 +98,27 @@ impl<'a> Connected<'a> {
         let bound = problem.bound.iter().map(|&variable| (variable, slots[variable as usize])).collect();
         let joins = context.of_joins();
         let join = context.status.pass(Join::new(problem, &relations(&inputs), uses, joins))?;
-        let open = join.open(&relations(&inputs), joins, |atom, access, reads| inputs[atom].open(access, reads, joins.cutoffs));
+        let open = join.open(&relations(&inputs), joins, |atom, access, reads| {
+            inputs[atom].open(access, reads, joins.cutoffs)
+        });
         Ok(Self { join, open, inputs, bound, columns })
     }
 
     fn run(&self, bindings: &[Id], context: &Context<'a>, sink: &mut RowSink<'_>) -> Flow {
-        let bound: SmallVec<[_; 4]> = self.bound.iter().map(|&(variable, slot)| (variable, bindings[slot])).collect();
+        let bound: SmallVec<[_; 4]> =
+            self.bound.iter().map(|&(variable, slot)| (variable, bindings[slot])).collect();
         let mut flow = Ok(());
         let sink = &mut |row: &[Id], count| {
             flow = sink(row, count);
             if flow.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        context.status.pass(self.join.stream(&self.open, &relations(&self.inputs), &bound, context.of_joins(), sink))?;
+        context.status.pass(self.join.stream(
+            &self.open,
+            &relations(&self.inputs),
+            &bound,
+            context.of_joins(),
+            sink,
+        ))?;
         flow
     }
 
@@ -123,10 +144,13 @@ fn count_once<'a>(mut problem: Problem<'a>, context: &Context<'a>) -> Flow<u64> 
 fn take_complement<'a>(problem: &mut Problem<'a>, context: &Context<'a>) -> Option<u64> {
     let graph = &context.graph;
     let (sets, others): (Vec<_>, Vec<_>) = problem.atoms.iter().partition(|atom| atom.set_len().is_some());
-    let [degree @ Atom::Degree { via: Via::Fixed(link), from, key: End::Slot(slot), weights: None }] = others[..] else {
+    let [degree @ Atom::Degree { via: Via::Fixed(link), from, key: End::Slot(slot), weights: None }] =
+        others[..]
+    else {
         return None;
     };
-    let keeps_most = sets.iter().filter_map(|set| set.set_len()).all(|len| len * 2.0 >= link.distinct(*from, graph));
+    let keeps_most =
+        sets.iter().filter_map(|set| set.set_len()).all(|len| len * 2.0 >= link.distinct(*from, graph));
     if !(problem.counts && problem.filters.is_empty() && link.is_countable() && keeps_most) {
         return None;
     }

@@ -11,8 +11,8 @@ use super::lower::{Estimate, Lowered};
 use crate::Term;
 use crate::sparql::algebra::{Basic, Choice, Formula, Path, Slot, Slots, Verb};
 use crate::sparql::context::Context;
-use crate::sparql::graph::Link;
 use crate::sparql::failure::Flow;
+use crate::sparql::graph::Link;
 use crate::terms::Id;
 
 /// With more variables than this, comparing the plans with and without each would take too long.
@@ -55,7 +55,8 @@ impl<'a> Problem<'a> {
         basic.triples.iter().for_each(|triple| Atom::resolve(triple, &in_graph, context, &mut atoms));
         for filter in &basic.filters {
             // A typed literal is equal to some that are written differently.
-            let is_sole_spelling = |&id: &Id| context.terms.environment().with_term(id, |term| !matches!(term, Term::Typed(..)));
+            let is_sole_spelling =
+                |&id: &Id| context.terms.environment().with_term(id, |term| !matches!(term, Term::Typed(..)));
             let choice = filter.as_choice().map(|Choice { slot, constants }| {
                 (slot, Vec::from_iter(constants.into_iter().map(|constant| context.terms.operand(constant))))
             });
@@ -90,8 +91,6 @@ impl<'a> Problem<'a> {
     pub(super) fn free(&self) -> Slots {
         self.slots().minus(&self.bound)
     }
-
-
 
     /// Moves the conditions that have one of `slots` into a problem of their own.
     pub(super) fn split_off(&mut self, slots: &Slots) -> Self {
@@ -155,7 +154,9 @@ impl<'a> Problem<'a> {
                 return Ok(());
             }
             let estimate = self.estimate(context);
-            if !self.list_constant_rows(&estimate, context) && !self.fold_cheapest(leaves, &estimate, context)? {
+            if !self.list_constant_rows(&estimate, context)
+                && !self.fold_cheapest(leaves, &estimate, context)?
+            {
                 return Ok(());
             }
         }
@@ -189,19 +190,26 @@ impl<'a> Problem<'a> {
         let [Atom::Pair { via: Via::Fixed(link), ends }] = ties.as_slice() else { return None };
         let from = usize::from(ends[0] == End::Slot(slot));
         own.wanted = only;
-own.reads = 1.0;
+        own.reads = 1.0;
         let is_leaf = !own.atoms.is_empty() && own.slots() == own.wanted;
         is_leaf.then_some(Leaf { link: Arc::clone(link), stem: ends[from].slot()?, from, own, rest })
     }
 
     /// Sums out the leaf that saves most, if one saves anything. So a count over a tree of closures
     /// takes a pass over each, and a set of values crosses a closure in one union of labels.
-    fn fold_cheapest(&mut self, leaves: Vec<Leaf<'a>>, estimate: &Estimate, context: &Context<'a>) -> Flow<bool> {
+    fn fold_cheapest(
+        &mut self,
+        leaves: Vec<Leaf<'a>>,
+        estimate: &Estimate,
+        context: &Context<'a>,
+    ) -> Flow<bool> {
         if !context.graph.snapshot.workers.cutoffs().is_large(estimate.cost as u64) {
             return Ok(false);
         }
         let priced = leaves.into_iter().map(|leaf| (leaf.cost(context), leaf));
-        let Some((_, leaf)) = priced.filter(|(cost, _)| *cost < estimate.cost).min_by(|a, b| a.0.total_cmp(&b.0)) else {
+        let Some((_, leaf)) =
+            priced.filter(|(cost, _)| *cost < estimate.cost).min_by(|a, b| a.0.total_cmp(&b.0))
+        else {
             return Ok(false);
         };
         *self = leaf.fold(context)?;
@@ -219,7 +227,7 @@ impl<'a> Leaf<'a> {
     fn cost(&self, context: &Context<'a>) -> f64 {
         let (graph, link, back) = (&context.graph, &self.link, 1 - self.from);
         let own = self.own.estimate(context);
-let mut rest = self.rest.clone();
+        let mut rest = self.rest.clone();
         let (stand_in, crossing) = if rest.counts {
             (self.degree(Weights::new(&[], Vec::new())), link.distinct(back, graph))
         } else {
@@ -240,8 +248,8 @@ let mut rest = self.rest.clone();
             Ok(())
         })?;
         counted.sort_unstable();
-counted.dedup();
-let (ids, counts): (Vec<Id>, Vec<u64>) = counted.into_iter().unzip();
+        counted.dedup();
+        let (ids, counts): (Vec<Id>, Vec<u64>) = counted.into_iter().unzip();
         let atom = if self.rest.counts {
             self.degree(Weights::new(&ids, counts))
         } else {

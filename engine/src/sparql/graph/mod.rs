@@ -11,7 +11,7 @@ mod typing;
 
 use std::sync::{Arc, OnceLock};
 
-use foldlog_schemes::{Accumulator, Domain, Lazy, Member, Table, Workers};
+use foldlog_schemes::{Accumulator, Lazy, Member, Table};
 
 use self::cache::Built;
 pub(crate) use self::cache::QueryCache;
@@ -21,29 +21,14 @@ use super::algebra::Dataset;
 use super::failure::Status;
 use crate::Term;
 use crate::database::Pairs;
-use crate::plan::{Plan, Role};
-use crate::program::{Catalog, Name, PredicateId};
-use crate::syntax::Prefixes;
-use crate::terms::{Dictionary, Id};
+
+use crate::program::{Name, PredicateId};
+use crate::snapshot::Snapshot;
+
+use crate::terms::Id;
 
 /// Stands for the copy of `rdf:type` among the members of a union. It is keyed by class.
 const TYPES: usize = usize::MAX;
-
-/// What a query reads of a store.
-#[derive(Clone, Copy)]
-pub(crate) struct Snapshot<'a> {
-    pub(crate) dictionary: &'a Dictionary,
-    pub(crate) prefixes: &'a Prefixes,
-    pub(crate) catalog: &'a Catalog,
-    pub(crate) plan: &'a Plan,
-    pub(crate) tables: &'a [Table],
-    /// By table.
-    pub(crate) roles: &'a [Role],
-    pub(crate) cache: &'a QueryCache,
-    pub(crate) workers: Workers<'a>,
-    /// The number of a predicate's facts.
-    pub(crate) count: &'a (dyn Fn(PredicateId) -> u64 + Sync),
-}
 
 type HeldClosure = OnceLock<Arc<Lazy<Table>>>;
 
@@ -93,11 +78,12 @@ impl<'a> Graph<'a> {
     /// The default graph of `dataset`, or else of the store.
     pub(super) fn new(
         snapshot: Snapshot<'a>,
+        cache: &'a QueryCache,
         dataset: Option<&Dataset>,
         status: &'a Status,
         held: &'a [HeldClosures],
     ) -> Self {
-        let built = snapshot.cache.built();
+        let built = cache.built();
         let whole = Self {
             snapshot,
             status,
@@ -149,15 +135,11 @@ impl<'a> Graph<'a> {
 
     /// The tables that have facts of `name`, in its own order of columns.
     fn members(&self, name: Name) -> Vec<Member> {
-        let Snapshot { catalog, plan, tables, .. } = self.snapshot;
+        let catalog = self.snapshot.catalog;
         if name == Name::Property(catalog.rdf_type) {
             return vec![Member::new(TYPES, true)];
         }
-        let placement = catalog.find(name).and_then(|predicate| plan.predicates.get(predicate.index()));
-        placement.map_or(Vec::new(), |placement| {
-            let members = plan.views[placement.view].occupied(tables, Domain::All);
-            members.map(|member| Member::new(member.table, member.inverted ^ placement.is_inverted)).collect()
-        })
+        catalog.find(name).map_or(Vec::new(), |predicate| self.snapshot.members(predicate))
     }
 
     fn relation(&self, members: &[Member]) -> Pairs<'a> {

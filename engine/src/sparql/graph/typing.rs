@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use foldlog_schemes::{Accumulator, Batch, IdSet, Member, Plain, Table};
+use foldlog_schemes::{Accumulator, Batch, IdSet, Member, Table};
 
 use super::{Graph, Link, TYPES};
 use crate::database::Pairs;
@@ -105,11 +105,7 @@ impl<'a> Graph<'a> {
                 relation.column(0, &mut members);
                 batch.push_set(&[class], IdSet::from_sorted(&members));
             }
-            let mut table = Table::Plain(Plain::new(2));
-            table.schedule(batch);
-            table.derive(cutoffs);
-            table.merge(cutoffs);
-            table
+            Table::of(2, vec![batch], cutoffs)
         })
     }
 }

@@ -7,9 +7,9 @@ use foldhash::HashMap;
 
 use super::{Demand, Executor, Sink};
 use crate::sparql::algebra::{Basic, Slots};
+use crate::sparql::basic::{Plan, Problem};
 use crate::sparql::cell::Cell;
 use crate::sparql::context::Context;
-use crate::sparql::basic::{Plan, Problem};
 use crate::sparql::failure::Flow;
 
 /// How many rows will come is not known. So a plan is made again, for more, each time that the rows

@@ -8,8 +8,8 @@ use super::isolated::Isolated;
 use super::select::SelectNode;
 use super::values::ValuesNode;
 use crate::sparql::algebra::{Formula, Kind, Pattern, Slots};
-use crate::sparql::context::Context;
 use crate::sparql::basic::Problem;
+use crate::sparql::context::Context;
 use crate::sparql::failure::Flow;
 
 /// What the reader of a pattern's solutions needs.

@@ -34,7 +34,10 @@ enum Measure<'a> {
 
 enum State {
     Count(u64),
-    Of { state: AggregateState, solutions: u64 },
+    Of {
+        state: AggregateState,
+        solutions: u64,
+    },
     Sample(Cell),
     Text(Option<String>),
     /// An argument was unbound or of the wrong kind, so the result is unbound. A rule would drop only that match.
@@ -43,12 +46,15 @@ enum State {
 
 impl<'a> Measure<'a> {
     fn new(aggregate: &'a Aggregate, inner: &Pattern, keys: &[Slot]) -> Self {
-        let is_unique_with = |slots: &[Slot]| inner.is_unique_on(&keys.iter().chain(slots).copied().collect());
+        let is_unique_with =
+            |slots: &[Slot]| inner.is_unique_on(&keys.iter().chain(slots).copied().collect());
         match aggregate {
             Aggregate::DistinctRows(slots) if !is_unique_with(slots) => Self::DistinctRows(slots),
             Aggregate::Rows | Aggregate::DistinctRows(_) => Self::Rows,
             Aggregate::Of(aggregation, argument) => match (aggregation.function, argument.as_variable()) {
-                (AggregateFunction::Count, Some(slot)) if !aggregation.is_distinct || is_unique_with(&[slot]) => {
+                (AggregateFunction::Count, Some(slot))
+                    if !aggregation.is_distinct || is_unique_with(&[slot]) =>
+                {
                     Self::RowsBinding(slot)
                 }
                 _ => Self::Of(aggregation, argument),
@@ -63,7 +69,9 @@ impl<'a> Measure<'a> {
     fn argument(&self) -> Option<&'a Formula> {
         match *self {
             Self::Rows | Self::RowsBinding(_) | Self::DistinctRows(_) => None,
-            Self::Of(_, argument) | Self::Sample(argument) | Self::Concatenation { argument, .. } => Some(argument),
+            Self::Of(_, argument) | Self::Sample(argument) | Self::Concatenation { argument, .. } => {
+                Some(argument)
+            }
         }
     }
 
@@ -190,7 +198,12 @@ impl Groups {
                     if is_distinct && !self.seen.insert((position, Key::from_elem(value.clone(), 1))) {
                         return Ok(());
                     }
-                    self.states[position].append(&value, separator, if is_distinct { 1 } else { count }, executor)
+                    self.states[position].append(
+                        &value,
+                        separator,
+                        if is_distinct { 1 } else { count },
+                        executor,
+                    )
                 });
             }
             Measure::Of(aggregation, argument) => {
@@ -244,7 +257,8 @@ impl State {
             let joined = joined.get_or_insert_default();
             joined.push_str(text);
             if joined.len() > MAX_CONCATENATION_BYTES {
-                let message = format!("a GROUP_CONCAT is longer than the limit of {MAX_CONCATENATION_BYTES} bytes");
+                let message =
+                    format!("a GROUP_CONCAT is longer than the limit of {MAX_CONCATENATION_BYTES} bytes");
                 return Err(status.fail(ErrorKind::Limit, message));
             }
         }
@@ -254,18 +268,26 @@ impl State {
     fn finish(self, measure: &Measure<'_>, context: &Context<'_>) -> Flow<Cell> {
         let integer = |count: u64| Some(Outcome::Number(Number::Integer(count.into())));
         let result = match (self, measure) {
-            (Self::Count(u64::MAX) | Self::Of { solutions: u64::MAX, .. }, _) => return Err(overflow(context)),
+            (Self::Count(u64::MAX) | Self::Of { solutions: u64::MAX, .. }, _) => {
+                return Err(overflow(context));
+            }
             (Self::Count(count), _) => integer(count),
-            (Self::Of { solutions: 0, .. }, Measure::Of(each, _)) if each.function == AggregateFunction::Average => {
+            (Self::Of { solutions: 0, .. }, Measure::Of(each, _))
+                if each.function == AggregateFunction::Average =>
+            {
                 integer(0)
             }
-            (Self::Of { state, .. }, Measure::Of(each, _)) => match each.result(state, context.terms.environment()) {
-                Ok(result) => result,
-                Err(Fault::Undefined) => None,
-                Err(Fault::Limit(error)) => return Err(context.status.fail_with(error)),
-            },
+            (Self::Of { state, .. }, Measure::Of(each, _)) => {
+                match each.result(state, context.terms.environment()) {
+                    Ok(result) => result,
+                    Err(Fault::Undefined) => None,
+                    Err(Fault::Limit(error)) => return Err(context.status.fail_with(error)),
+                }
+            }
             (Self::Sample(sample), _) => return Ok(sample),
-            (Self::Text(joined), _) => Some(Outcome::Other(Operand::copy(Term::String(&joined.unwrap_or_default())))),
+            (Self::Text(joined), _) => {
+                Some(Outcome::Other(Operand::copy(Term::String(&joined.unwrap_or_default()))))
+            }
             (Self::Of { .. } | Self::Failed, _) => None,
         };
         Ok(context.terms.cell(result))

@@ -11,8 +11,8 @@ use super::{Demand, Executor, Node, Sink, Tests, compile, merge, uncompiled_test
 use crate::sparql::algebra::{Argument, InGraph, Slots};
 use crate::sparql::cell::Cell;
 use crate::sparql::context::Context;
-use crate::sparql::graph::NamedGraph;
 use crate::sparql::failure::Flow;
+use crate::sparql::graph::NamedGraph;
 use crate::terms::Id;
 
 /// Beyond this many, the instances for earlier graphs are dropped.

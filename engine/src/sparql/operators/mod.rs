@@ -34,7 +34,6 @@ use super::context::Context;
 
 use super::failure::{Flow, Stop};
 
-
 /// The rows between two looks at the clock.
 const CHECK_INTERVAL: u32 = 32;
 
@@ -119,8 +118,6 @@ impl<'c, 'a> Executor<'c, 'a> {
     fn solution<'s>(&'s self, row: &'s [Cell]) -> RowSolution<'s, 'c, 'a> {
         RowSolution { executor: self, row, serial: OnceCell::new() }
     }
-
-
 
     /// Calls `visit` once for all `count` solutions, or for each if a formula may tell them apart.
     fn each(&self, count: u64, is_volatile: bool, mut visit: impl FnMut(u64) -> Flow) -> Flow {
@@ -238,4 +235,3 @@ fn join<'a>(
         None => sink(row, count),
     }
 }
-

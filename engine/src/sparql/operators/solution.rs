@@ -69,7 +69,9 @@ impl RowSolution<'_, '_, '_> {
 impl Solution for RowSolution<'_, '_, '_> {
     fn read(&self, argument: Argument) -> Option<Outcome<'_>> {
         let slot = match argument {
-            Argument::Constant(constant) => return Some(Outcome::Stored(self.executor.context.terms.operand(constant))),
+            Argument::Constant(constant) => {
+                return Some(Outcome::Stored(self.executor.context.terms.operand(constant)));
+            }
             Argument::Variable(slot) => slot as Slot,
         };
         match &self.row[slot] {

@@ -56,7 +56,9 @@ impl<'a> Sorter<'a> {
             let environment = executor.context.terms.environment();
             let sort_key = |(key, _): &(Formula, bool)| match executor.solution(row).evaluate(key) {
                 None => SortKey::Unbound,
-                Some(Outcome::Stored(id)) if environment.integer(id).is_none() => SortKey::of(environment.term(id)),
+                Some(Outcome::Stored(id)) if environment.integer(id).is_none() => {
+                    SortKey::of(environment.term(id))
+                }
                 Some(computed) => computed.with_term(environment, |term| SortKey::of(term).into_owned()),
             };
             self.keys.keys.extend(order.iter().map(sort_key));

@@ -100,7 +100,9 @@ impl<'c, 'a> Lines<'c, 'a> {
         }
         for cell in row {
             out.bytes.extend_from_slice(match (cell, &mut *cache) {
-                (&Cell::Known(id), Some(cache)) => cache.get(id, |text| terms.environment().with_term(id, |term| dialect.spell(term, text))),
+                (&Cell::Known(id), Some(cache)) => {
+                    cache.get(id, |text| terms.environment().with_term(id, |term| dialect.spell(term, text)))
+                }
                 _ => {
                     scratch.clear();
                     match terms.read(cell) {

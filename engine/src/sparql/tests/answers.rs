@@ -203,6 +203,6 @@ fn a_question_about_one_term_does_not_copy_the_classes() {
             ":B[?x] :- :A[?x] . :A[:a] . :B[:c] . :C[:b] . :p[:a, :b] .",
         );
         check_rows(&store, &[(query, expected)]);
-        assert_eq!(store.with_snapshot(|snapshot| snapshot.cache.has_copied_types()), copies, "{query}");
+        assert_eq!(store.query_cache.has_copied_types(), copies, "{query}");
     }
 }

@@ -7,8 +7,8 @@ mod open;
 mod save;
 
 use crate::Scheme;
+use crate::database::{Role, TableKind};
 use crate::io::saved::manifest::PredicateName;
-use crate::plan::{Role, TableKind};
 use crate::program::{Name, PredicateId};
 
 /// The engine's own predicates have no saved name: they never have given facts.

@@ -3,10 +3,10 @@ use std::path::Path;
 use foldlog_schemes::{Damage, ImageReader, Scheme, Table};
 
 use super::{name_of, roles};
-use crate::fixpoint::Evaluator;
+use crate::database::{Role, Support};
 use crate::io::saved::StoreReader;
-use crate::io::saved::manifest::{Derived, Image, Manifest, Step};
-use crate::plan::{PLANNER_VERSION, Role};
+use crate::io::saved::manifest::{Derived, DerivedTable, Image, Manifest, Step};
+use crate::plan::PLANNER_VERSION;
 use crate::program::PredicateId;
 use crate::store::replay::as_damage;
 use crate::syntax::Prefixes;
@@ -40,13 +40,13 @@ impl Store {
         let is_reusable = has_same_planner && {
             self.restore_program(manifest, true)?;
             let roles = self.saved_roles(&manifest.derived)?;
-            self.evaluator.plan_with(&roles, &self.program);
-            self.evaluator.registry.roles() == roles
-                && self.evaluator.plan.checksum() == manifest.derived.plan
+            self.materialisation.plan_with(&roles, &self.program);
+            self.materialisation.database.registry.roles() == roles
+                && self.materialisation.plan.checksum() == manifest.derived.plan
         };
         if !is_reusable {
             self.restore_program(manifest, false)?;
-            self.evaluator.plan_with(&[], &self.program);
+            self.materialisation.plan_with(&[], &self.program);
             let cause = if manifest.derived.mode == self.mode().to_string() {
                 "by another release".to_owned()
             } else {
@@ -56,7 +56,12 @@ impl Store {
         }
         self.restore_tables(reader, manifest, is_reusable)?;
         if is_reusable {
-            self.evaluator.skip_derivation(manifest.derived.tables.iter().map(|table| table.is_inherited));
+            let support = |table: &DerivedTable| match (table.is_inherited, table.is_linked) {
+                (true, _) => Support::Inherited,
+                (_, true) => Support::Linked,
+                _ => Support::Exact,
+            };
+            self.materialisation.skip_derivation(manifest.derived.tables.iter().map(support));
             self.forget_answers();
         }
         Ok(())
@@ -85,7 +90,7 @@ impl Store {
 
     /// Builds the program as the saved steps did, and forgets any tables.
     fn restore_program(&mut self, manifest: &Manifest, with_matches: bool) -> Result<(), Damage> {
-        self.evaluator = Evaluator::new(self.options.mode, self.options.cutoffs, self.options.upkeep);
+        self.materialisation = self.options.materialisation();
         let is_wanted = |step: &&Step| with_matches || matches!(step, Step::Load(_) | Step::Remove(_));
         self.replay(manifest.steps.iter().filter(is_wanted).cloned().collect())
     }
@@ -106,7 +111,8 @@ impl Store {
         manifest: &Manifest,
         with_derived: bool,
     ) -> Result<(), Damage> {
-        let mut images: Vec<Option<(&Image, Option<usize>)>> = vec![None; self.evaluator.tables.len()];
+        let mut images: Vec<Option<(&Image, Option<usize>)>> =
+            vec![None; self.materialisation.database.tables.len()];
         if with_derived {
             images
                 .iter_mut()
@@ -118,13 +124,18 @@ impl Store {
                 .program
                 .catalog
                 .find(name_of(given.name))
-                .and_then(|id| self.evaluator.registry.find(Role::Given(id)));
+                .and_then(|id| self.materialisation.database.registry.find(Role::Given(id)));
             images[table.ok_or_else(|| Damage::new("it has facts of an unknown predicate"))?] =
                 Some((&given.image, given.set_column));
         }
         let (terms, cutoffs) = (self.dictionary.len() as Id, self.options.cutoffs);
-        let tables =
-            self.evaluator.tables.iter_mut().zip(images).filter_map(|(table, image)| Some((table, image?)));
+        let tables = self
+            .materialisation
+            .database
+            .tables
+            .iter_mut()
+            .zip(images)
+            .filter_map(|(table, image)| Some((table, image?)));
         let tables: Vec<_> = tables.collect();
         let outcomes = self.pool.install(|| {
             cutoffs.map(u64::MAX, tables, |(table, (image, set_column))| {

@@ -1,10 +1,11 @@
 use std::path::Path;
 
 use super::{roles, saved_name};
+use crate::database::{Role, Support};
 use crate::io::format::is_saved_store;
-use crate::io::saved::StoreWriter;
 use crate::io::saved::manifest::{Derived, DerivedTable, GivenTable, Manifest, Prefix, TermBlock};
-use crate::plan::{PLANNER_VERSION, Role};
+use crate::io::saved::{FORMAT_VERSION, StoreWriter};
+use crate::plan::PLANNER_VERSION;
 use crate::{AtomicFile, Error, ErrorKind, Result, Store};
 
 impl Store {
@@ -24,7 +25,7 @@ impl Store {
         }
         let unwritable = |cause| Error::io(format_args!("write {}", path.display()), &cause);
         let mut writer = StoreWriter::new(AtomicFile::create(path).map_err(unwritable)?);
-        if !self.evaluator.is_finished(&self.program) {
+        if !self.materialisation.is_finished(&self.program) {
             self.materialise()?;
         }
         let manifest = self.write_blocks(&mut writer);
@@ -35,7 +36,9 @@ impl Store {
         let mut terms = Vec::new();
         self.dictionary.save(|count, bytes| terms.push(TermBlock { count, block: writer.bytes(bytes) }));
         let (mut given, mut tables) = (Vec::new(), Vec::new());
-        for (&role, table) in self.evaluator.registry.roles().iter().zip(&self.evaluator.tables) {
+        for (&role, table) in
+            self.materialisation.database.registry.roles().iter().zip(&self.materialisation.database.tables)
+        {
             let (mut image, predicate) = (writer.table(table), role.predicate());
             let mut set_column =
                 table.set_column().filter(|&column| column + 1 < self.program.catalog[predicate].width());
@@ -47,11 +50,13 @@ impl Store {
                 });
             }
             let (role, _) = roles(predicate).find(|entry| entry.1 == role).expect("every role has a name");
-            let is_inherited = self.evaluator.is_inherited[tables.len()];
+            let support = self.materialisation.database.support[tables.len()];
             tables.push(DerivedTable {
                 role: role.to_owned(),
                 predicate: predicate.index(),
-                is_inherited,
+                is_inherited: support == Support::Inherited,
+                is_linked: support == Support::Linked,
+
                 image,
                 set_column,
             });
@@ -65,6 +70,7 @@ impl Store {
             self.table_files.iter().map(|(&name, file)| (name, file.clone())).collect();
         table_files.sort();
         Manifest {
+            format: Some(FORMAT_VERSION),
             terms,
             inline_integers: self.dictionary.window().is_open(),
             prefixes: prefixes.collect(),
@@ -77,7 +83,7 @@ impl Store {
             derived: Derived {
                 mode: self.mode().to_string(),
                 planner: PLANNER_VERSION,
-                plan: self.evaluator.plan.checksum(),
+                plan: self.materialisation.plan.checksum(),
                 tables,
             },
         }

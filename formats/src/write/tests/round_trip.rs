@@ -8,7 +8,8 @@ use crate::Input;
 use crate::read::{Loaded, ReadOptions, read};
 
 fn load(format: Format, text: &str, dictionary: &Dictionary) -> Loaded {
-    let options = ReadOptions { wants_window: |_| false,
+    let options = ReadOptions {
+        wants_window: |_| false,
         threads: 1,
         shared_blank_nodes: false,
         dialect: Default::default(),

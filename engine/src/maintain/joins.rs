@@ -4,14 +4,16 @@ use std::borrow::Cow;
 
 use foldlog_schemes::{Batch, Domain, Member, Table, Union, View};
 
-use crate::fixpoint::apply::{as_relations, problem};
-use crate::fixpoint::{Evaluator, Stop};
+use super::deletions::Maintainer;
+use crate::database::TableId;
+use crate::fixpoint::Stop;
+use crate::fixpoint::{as_relations, problem};
+use crate::ir::{Argument, Variable};
 use crate::join::{Context, IndexRequests, Join};
-use crate::plan::{JoinRule, TableId, Task, ViewAtom, Work};
+use crate::plan::{JoinRule, Task, ViewAtom, Work};
 use crate::program::{Body, UNIT, variables};
-use crate::syntax::{Argument, Variable};
 
-pub(super) struct SideJoin {
+pub(super) struct MaintenanceJoin {
     rule: JoinRule,
     /// The first is the head's.
     views: Vec<Union>,
@@ -36,7 +38,7 @@ pub(super) fn only(table: TableId, width: usize) -> Union {
     Union::new(width, [Member::new(table, false)])
 }
 
-impl SideJoin {
+impl MaintenanceJoin {
     /// A join without a body, that knows no facts yet.
     pub(super) fn new(head: Vec<Argument>, variables: usize) -> Self {
         let views = vec![Union::new(head.len(), [])];
@@ -84,13 +86,13 @@ impl SideJoin {
     }
 }
 
-impl Evaluator {
+impl Maintainer<'_> {
     /// A task that copies is a rule too.
     fn as_rule<'a>(&self, task: &'a Task) -> Cow<'a, JoinRule> {
         match &task.work {
             Work::Join(rule) => Cow::Borrowed(rule),
             Work::Feed(view) => {
-                let variables = self.widths[task.target];
+                let variables = self.database.widths[task.target];
                 let atom = ViewAtom::new(*view, columns(variables));
                 Cow::Owned(JoinRule {
                     head: atom.clone(),
@@ -104,21 +106,26 @@ impl Evaluator {
 
     /// Finds all that `task` may ever have derived from a match that uses or negates a fact of the
     /// `trigger`. For an aggregate, it finds the groups.
-    pub(super) fn affected_by(&self, task: &Task, trigger: &Trigger) -> SideJoin {
+    pub(super) fn affected_by(&self, task: &Task, trigger: &Trigger) -> MaintenanceJoin {
         let rule = self.as_rule(task);
         let head = if rule.needs_a_match() { rule.group().to_vec() } else { vec![Argument::Constant(UNIT)] };
         self.ever_matched(&rule, trigger, head)
     }
 
     /// Finds `head` for each match that `rule` may ever have had with a fact of the `trigger`.
-    pub(super) fn ever_matched(&self, rule: &JoinRule, trigger: &Trigger, head: Vec<Argument>) -> SideJoin {
-        self.add_matches(SideJoin::new(head, rule.variables * 2), rule, Some(trigger), true)
+    pub(super) fn ever_matched(
+        &self,
+        rule: &JoinRule,
+        trigger: &Trigger,
+        head: Vec<Argument>,
+    ) -> MaintenanceJoin {
+        self.add_matches(MaintenanceJoin::new(head, rule.variables * 2), rule, Some(trigger), true)
     }
 
     /// Finds what `task` derives now, from the matches that negate a fact of the `trigger` if there is one.
-    pub(super) fn derived_by(&self, task: &Task, trigger: Option<&Trigger>) -> SideJoin {
+    pub(super) fn derived_by(&self, task: &Task, trigger: Option<&Trigger>) -> MaintenanceJoin {
         let rule = self.as_rule(task);
-        let join = SideJoin::new(rule.head.arguments.clone(), rule.variables * 2);
+        let join = MaintenanceJoin::new(rule.head.arguments.clone(), rule.variables * 2);
         let mut join = self.add_matches(join, &rule, trigger, false);
         for negation in &rule.body.negations {
             let negation = negation
@@ -133,11 +140,11 @@ impl Evaluator {
     /// Adds the positive part of `rule`, and as more of the same, the negation that holds the trigger.
     fn add_matches(
         &self,
-        mut join: SideJoin,
+        mut join: MaintenanceJoin,
         rule: &JoinRule,
         trigger: Option<&Trigger>,
         reads_lost: bool,
-    ) -> SideJoin {
+    ) -> MaintenanceJoin {
         let outer: Vec<Variable> = rule.body.own_variables().collect();
         // The negation may be tested as well, so its local variables need other numbers here.
         let rename = |variable: Variable| {
@@ -156,7 +163,7 @@ impl Evaluator {
                 let view = &self.plan.views[atom.view];
                 let (view, domain) = match trigger {
                     Some(trigger) if trigger.position == position => (trigger.view.clone(), trigger.domain),
-                    _ if reads_lost || number > 0 => (self.shrinkage.with_lost(view), Domain::All),
+                    _ if reads_lost || number > 0 => (self.deletions.with_lost(view), Domain::All),
                     _ => (view.clone(), Domain::All),
                 };
                 let arguments =
@@ -175,12 +182,12 @@ impl Evaluator {
     /// Chooses an order for each of `joins` that can match.
     pub(super) fn order<T>(
         &self,
-        joins: Vec<(T, SideJoin)>,
+        joins: Vec<(T, MaintenanceJoin)>,
         context: Context<'_>,
     ) -> Result<Ordered<T>, Stop> {
         let mut ordered = Ordered { joins: Vec::new(), work: 0 };
         for (tag, side) in joins {
-            let views = side.views(&self.tables);
+            let views = side.views(&self.database.tables);
             let (known, atoms) = views.split_last().expect("the known facts come last");
             if side.rule.needs_a_match()
                 && atoms[..side.domains.len()].iter().any(|view| view.len_bound() == 0)
@@ -201,30 +208,30 @@ impl Evaluator {
     }
 
     /// The facts that each join finds, with its tag.
-    pub(super) fn run_side<T: Send>(
+    pub(super) fn run_joins<T: Send>(
         &self,
         ordered: Ordered<T>,
         context: Context<'_>,
     ) -> Result<Vec<(T, Vec<Batch>)>, Stop> {
         context.limits.check()?;
         let mut indexes = IndexRequests::default();
-        ordered
-            .joins
-            .iter()
-            .for_each(|(_, side, join)| join.request_indexes(&side.views(&self.tables), &mut indexes));
-        indexes.build(self.cutoffs);
-        let found = self.cutoffs.map(ordered.work, ordered.joins, |(tag, side, mut join)| {
-            join.derive(&as_relations(&side.views(&self.tables)), context).map(|output| (tag, output.batches))
+        ordered.joins.iter().for_each(|(_, side, join)| {
+            join.request_indexes(&side.views(&self.database.tables), &mut indexes)
+        });
+        indexes.build(self.database.cutoffs);
+        let found = self.database.cutoffs.map(ordered.work, ordered.joins, |(tag, side, mut join)| {
+            join.derive(&as_relations(&side.views(&self.database.tables)), context)
+                .map(|output| (tag, output.batches))
         });
         Ok(found.into_iter().collect::<Result<_, _>>()?)
     }
 }
 
 /// A store that has been changed once is likely to be changed again, so an index may cost this many uses.
-pub(in crate::fixpoint) const INDEX_USES: u64 = 4;
+pub(super) const INDEX_USES: u64 = 4;
 
 pub(super) struct Ordered<T> {
-    joins: Vec<(T, SideJoin, Join)>,
+    joins: Vec<(T, MaintenanceJoin, Join)>,
     /// An estimate, without the indexes.
     pub(super) work: u64,
 }

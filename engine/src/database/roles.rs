@@ -1,13 +1,68 @@
-use foldhash::HashMap;
+//! What each table is for.
 
-use super::{Scheme, TableKind};
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use foldhash::HashMap;
+use foldlog_schemes::{Plain, Table};
+
 use crate::program::PredicateId;
 
 /// A table's position in the store. It is never given to another table.
 pub(crate) type TableId = usize;
 
-/// A position in [`Plan::views`](super::Plan::views).
-pub(crate) type ViewId = usize;
+/// How a predicate's facts are stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Each fact is stored.
+    Plain,
+    /// A transitive relation, stored as interval labels on a graph.
+    Closure,
+    /// A view of other predicates, which stores only what they lack.
+    Union,
+    /// The scheme that tests add.
+    #[cfg(test)]
+    Looped,
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.pad(match self {
+            Self::Plain => "plain",
+            Self::Closure => "closure",
+            Self::Union => "union",
+            #[cfg(test)]
+            Self::Looped => "looped",
+        })
+    }
+}
+
+/// A kind of table that infers facts from those that it is fed.
+#[derive(Debug)]
+pub(crate) struct TableKind {
+    /// Saved stores know it by this, so it never changes.
+    pub(crate) name: &'static str,
+    pub(crate) scheme: Scheme,
+    /// Whether it infers the reverse of each fact.
+    pub(crate) is_symmetric: bool,
+    /// Makes one for this many columns.
+    pub(crate) empty: fn(usize) -> Table,
+}
+
+impl PartialEq for TableKind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl Eq for TableKind {}
+
+impl Hash for TableKind {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
 
 /// What a table is for. It holds only true facts of its predicate, so a later plan that has the
 /// same role can keep its contents.
@@ -31,6 +86,13 @@ impl Role {
         match self {
             Self::Given(predicate) | Self::Derived(predicate, _) | Self::Paths(predicate) => predicate,
             Self::Prepended(predicate) | Self::Edges(predicate) | Self::Compressed(predicate, _) => predicate,
+        }
+    }
+
+    pub(crate) fn empty_table(self, width: usize) -> Table {
+        match self {
+            Self::Compressed(_, kind) => (kind.empty)(width),
+            _ => Table::Plain(Plain::new(width)),
         }
     }
 
@@ -60,6 +122,11 @@ impl TableRegistry {
 
     pub(crate) fn find(&self, role: Role) -> Option<TableId> {
         self.ids.get(&role).copied()
+    }
+
+    /// Forgets all but the first `len` tables.
+    pub(super) fn truncate(&mut self, len: usize) {
+        self.roles.drain(len..).for_each(|role| _ = self.ids.remove(&role));
     }
 
     /// By [`TableId`].

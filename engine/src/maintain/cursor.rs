@@ -1,7 +1,8 @@
-use foldlog_schemes::{Domain, Facts, Table};
+//! Lists a predicate's facts.
 
-use super::Evaluator;
-use crate::plan::Role;
+use foldlog_schemes::{Domain, Facts};
+
+use super::materialisation::Materialisation;
 use crate::program::PredicateId;
 use crate::terms::Id;
 
@@ -25,7 +26,7 @@ impl Cursor<'_> {
     }
 }
 
-impl Evaluator {
+impl Materialisation {
     /// The facts that agree with `pattern`, which may be shorter than they are.
     pub(crate) fn matching(&self, predicate: PredicateId, pattern: &[Option<Id>]) -> Cursor<'_> {
         let placement = self.plan.predicates.get(predicate.index());
@@ -36,13 +37,8 @@ impl Evaluator {
             if is_inverted {
                 pattern.reverse();
             }
-            view.matching(&self.tables, Domain::All, pattern)
+            view.matching(&self.database.tables, Domain::All, pattern)
         });
         Cursor { facts, is_inverted, inverse: [0; 2] }
-    }
-
-    /// The facts that were given for `predicate`, if any were.
-    pub(crate) fn given(&self, predicate: PredicateId) -> Option<&Table> {
-        self.registry.find(Role::Given(predicate)).map(|table| &self.tables[table])
     }
 }

@@ -3,25 +3,23 @@
 //! A match has come if it holds, and has a fact that its view never had. It has gone if it has a lost
 //! fact and no such new one, and does not hold.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use foldlog_schemes::{Batch, Domain, Table, Union};
 
-use super::side::Trigger;
+use super::deletions::{Maintainer, Matches};
+use super::joins::Trigger;
 use crate::expr::{AggregateState, Environment, Match};
-use crate::fixpoint::apply::Activation;
-use crate::fixpoint::{Evaluator, Stop};
+use crate::fixpoint::DeltaRule;
+use crate::fixpoint::Stop;
 use crate::ir::Aggregation;
+use crate::ir::{Argument, Variable};
 use crate::join::Context;
 use crate::plan::{JoinRule, Task};
-use crate::syntax::{Argument, Variable};
 use crate::terms::Id;
 
 /// A match costs about this many times more here than in a join.
 const DEARNESS: u64 = 16;
 const MOST_VARIABLES: usize = 16;
-
-/// Each has a value for each variable of a rule, by its number.
-pub(super) type Matches = HashSet<Vec<Id>>;
 
 /// The variables of a match, each once.
 fn match_variables(rule: &JoinRule) -> Vec<Variable> {
@@ -47,36 +45,36 @@ fn results<'a>(
 ) -> Option<HashMap<Vec<Id>, Vec<Id>>> {
     let (aggregations, mut groups) = (&rule.aggregations, HashMap::<Vec<Id>, Vec<AggregateState>>::default());
     for bindings in matches {
-        let tallies = groups.entry(values(rule.group(), bindings));
-        let tallies = tallies.or_insert_with(|| aggregations.iter().map(Aggregation::start).collect());
-        for (aggregation, tally) in aggregations.iter().zip(tallies) {
-            aggregation.add(tally, &Match::of_row(bindings, environment), 1).ok()?;
+        let states = groups.entry(values(rule.group(), bindings));
+        let states = states.or_insert_with(|| aggregations.iter().map(Aggregation::start).collect());
+        for (aggregation, state) in aggregations.iter().zip(states) {
+            aggregation.add(state, &Match::of_row(bindings, environment), 1).ok()?;
         }
     }
-    let finished = groups.into_iter().map(|(group, tallies)| {
+    let finished = groups.into_iter().map(|(group, states)| {
         let results =
-            aggregations.iter().zip(tallies).map(|(each, tally)| each.finish(tally, environment).ok()?);
+            aggregations.iter().zip(states).map(|(each, state)| each.finish(state, environment).ok()?);
         Some((group, results.collect::<Option<_>>()?))
     });
     finished.collect()
 }
 
-impl Evaluator {
+impl Maintainer<'_> {
     /// The rule of `task`, if it is an aggregate that has run, and whose matches can be followed.
     fn adjustable(&self, task: usize) -> Option<&JoinRule> {
-        let (is_fresh, task) = (self.is_fresh[task], &self.plan.tasks[task]);
+        let (is_fresh, task) = (self.agenda.is_fresh[task], &self.plan.tasks[task]);
         let rule = task.rule().filter(|rule| rule.aggregates() && !is_fresh)?;
         // A closure does not know cheaply what it had before its Δ.
         let mut members = task.inputs().flat_map(|view| self.plan.views[view].members());
         let fits = rule.body.negations.is_empty()
             && rule.aggregations.iter().all(Aggregation::is_adjustable)
             && (1..=MOST_VARIABLES).contains(&match_variables(rule).len())
-            && members.all(|member| matches!(self.tables[member.table], Table::Plain(_)));
+            && members.all(|member| matches!(self.database.tables[member.table], Table::Plain(_)));
         fits.then_some(rule)
     }
 
     fn holds(&self, view: &Union, domain: Domain, fact: &[Id]) -> bool {
-        view.members().iter().any(|member| member.contains(&self.tables, domain, fact))
+        view.members().iter().any(|member| member.contains(&self.database.tables, domain, fact))
     }
 
     /// The matches of `task`, past and present, that have a fact of a trigger. None if they are too many.
@@ -91,11 +89,11 @@ impl Evaluator {
         let head: Vec<_> = variables.iter().copied().map(Argument::Variable).collect();
         let joins = triggers.iter().map(|trigger| ((), self.ever_matched(rule, trigger, head.clone())));
         let ordered = self.order(joins.collect(), context)?;
-        if ordered.work > self.allowance(&[self.plan.tasks[task].target], 0) / DEARNESS {
+        if ordered.work > self.work_budget(&[self.plan.tasks[task].target], 0) / DEARNESS {
             return Ok(None);
         }
         let mut matches = Matches::default();
-        for batch in self.run_side(ordered, context)?.iter().flat_map(|found| &found.1) {
+        for batch in self.run_joins(ordered, context)?.iter().flat_map(|found| &found.1) {
             batch.for_each(|row| {
                 variables.iter().zip(row).for_each(|(&variable, &id)| bindings[variable as usize] = id);
                 matches.insert(bindings.clone());
@@ -105,22 +103,22 @@ impl Evaluator {
     }
 
     /// Notes the matches that have a new fact in the Δ of a `watcher`'s atom.
-    pub(super) fn note_new_matches(&mut self, watcher: Activation, context: Context<'_>) -> Result<(), Stop> {
+    pub(super) fn note_new_matches(&mut self, watcher: DeltaRule, context: Context<'_>) -> Result<(), Stop> {
         let (Task { target, .. }, position) =
             (&self.plan.tasks[watcher.task], watcher.delta_atom.unwrap_or(0));
         let (target, Some(rule)) = (*target, self.adjustable(watcher.task)) else { return Ok(()) };
-        if matches!(self.shrinkage.new_matches.get(&target), Some(None)) {
+        if matches!(self.deletions.new_matches.get(&target), Some(None)) {
             return Ok(());
         }
         let atom = rule.body.atoms[position].clone();
         let view = self.plan.views[atom.view].clone();
-        let ever = self.shrinkage.with_lost(&view);
+        let ever = self.deletions.with_lost(&view);
         let mut found =
             self.matches_with(watcher.task, &[Trigger { position, view, domain: Domain::Delta }], context)?;
         if let Some(found) = &mut found {
             found.retain(|bindings| !self.holds(&ever, Domain::Old, &values(&atom.arguments, bindings)));
         }
-        match (self.shrinkage.new_matches.entry(target).or_insert_with(|| Some(Matches::default())), found) {
+        match (self.deletions.new_matches.entry(target).or_insert_with(|| Some(Matches::default())), found) {
             (Some(known), Some(found)) => known.extend(found),
             (known, _) => *known = None,
         }
@@ -134,10 +132,10 @@ impl Evaluator {
         old: &[Batch],
         context: Context<'_>,
     ) -> Result<Vec<Vec<Id>>, Stop> {
-        let new = self.shrinkage.new_matches.remove(&self.plan.tasks[task].target);
+        let new = self.deletions.new_matches.remove(&self.plan.tasks[task].target);
         let Some(new) = new.unwrap_or_else(|| Some(Matches::default())) else { return Ok(Vec::new()) };
-        let triggers = self.triggers(&self.plan.tasks[task], &self.shrinkage.lost, Domain::All);
-        let (Some(shaken), Some(rule)) =
+        let triggers = self.triggers(&self.plan.tasks[task], &self.deletions.lost, Domain::All);
+        let (Some(affected), Some(rule)) =
             (self.matches_with(task, &triggers, context)?, self.adjustable(task))
         else {
             return Ok(Vec::new());
@@ -149,7 +147,8 @@ impl Evaluator {
             })
         };
         let gained = results(rule, new.iter().filter(holds), context.environment);
-        let lost = results(rule, shaken.difference(&new).filter(|found| !holds(found)), context.environment);
+        let lost =
+            results(rule, affected.difference(&new).filter(|found| !holds(found)), context.environment);
         let Some((gained, lost)) = gained.zip(lost) else { return Ok(Vec::new()) };
 
         let adjust = |row: &[Id]| {
