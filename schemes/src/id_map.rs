@@ -56,6 +56,17 @@ impl IdMap {
         }
     }
 
+    /// Reads where a lookup of `key` starts, without a branch on what it finds.
+    #[inline]
+    pub(crate) fn touch(&self, key: u32) -> u32 {
+        match self {
+            Self::Dense { first, values, .. } => {
+                values.get(key.wrapping_sub(*first) as usize).copied().unwrap_or(0)
+            }
+            Self::Sparse(_) => 0,
+        }
+    }
+
     /// The value at `key`. If that is [`VACANT`], the caller must overwrite it.
     pub(crate) fn entry(&mut self, key: u32) -> &mut u32 {
         self.make_room(key);

@@ -43,7 +43,7 @@ pub use image::{Damage, ImageReader, ImageSink, ImageSource};
 pub use lazy::{Lazy, Workers};
 pub use meter::{Overlap, Section};
 pub use plain::Plain;
-pub use reader::{Groups, Lookup, Reader, RowView, Sieve, StoredRow, Weights};
+pub use reader::{CROSSED_OUT, Groups, Lookup, Reader, RowView, Sieve, StoredRow, Weights};
 pub use rows::Batch;
 pub use scheme::{Domain, FactRun, FactRuns, Scheme, Spread};
 pub use set::{Accumulator, IdSet, Values};
@@ -62,3 +62,9 @@ pub const INLINE_START: Id = 1 << 30;
 
 /// The id of the integer 0 in a store that has inline integers.
 pub const INLINE_ZERO: Id = INLINE_START + (1 << 28);
+
+/// Brings values into the cache. No branch depends on them, so their loads overlap.
+#[inline]
+pub fn warm(values: impl Iterator<Item = u32>) {
+    std::hint::black_box(values.fold(0, |sum, value| sum ^ value));
+}

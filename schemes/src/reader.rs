@@ -1,5 +1,6 @@
 //! Set-at-a-time lookups in the union of several tables.
 
+mod batched;
 mod scan;
 mod sieve;
 mod total;
@@ -7,6 +8,7 @@ mod view;
 
 use smallvec::SmallVec;
 
+pub use self::batched::CROSSED_OUT;
 pub use self::scan::{Groups, StoredRow};
 pub use self::sieve::Sieve;
 pub use self::total::Weights;
@@ -261,12 +263,7 @@ impl<'a> Reader<'a> {
                 ids.iter().filter_map(|&id| rows.get(&[id])).for_each(|row| union.insert_row(row));
             }
         }
-        for part in self.wide_parts() {
-            for &id in ids {
-                key[hole] = id;
-                part.stored(key).into_iter().for_each(|values| union.insert_row(values.as_row()));
-            }
-        }
+        self.each_wide_row(key, hole, ids, |values| union.insert_row(values.as_row()));
         for lookup in &self.computed {
             lookup.visit_image(key, hole, ids, &mut |ids| ids.iter().for_each(|&id| union.insert(id)));
         }

@@ -103,6 +103,8 @@ impl Bounds {
 }
 
 /// Keeps the `values` of `variable` for which `condition` holds in `row`.
+///
+/// It returns the number of those that took the general evaluator.
 pub(crate) fn restrict(
     condition: &Condition,
     variable: Variable,
@@ -110,15 +112,17 @@ pub(crate) fn restrict(
     values: &mut Values,
     environment: Environment<'_>,
     scratch: &mut Scratch,
-) -> Result<()> {
+) -> Result<u64> {
     let mut failure = Ok(());
+    let mut evaluated = 0;
     let mut holds = |id| {
+        evaluated += 1;
         let outcome = Match::of_chunk_with(chunk, row, variable, id, environment).satisfies(condition);
         scratch.accept(outcome).map_err(|error| failure = Err(error)) == Ok(Some(true))
     };
     let Some((comparison, other)) = comparison_on(condition, variable) else {
         values.retain(holds);
-        return failure;
+        return failure.map(|()| evaluated);
     };
     let pivot = Pivot::of(other, chunk, row, environment);
     let are_inline = environment.dictionary.window().is_open() && values.bounds().start >= INLINE_START;
@@ -144,5 +148,5 @@ pub(crate) fn restrict(
             None => values.retain(holds),
         },
     }
-    failure
+    failure.map(|()| evaluated)
 }

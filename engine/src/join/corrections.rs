@@ -45,6 +45,10 @@ impl Corrections {
         self.0.get(&signature).copied().unwrap_or(Correction::NONE)
     }
 
+    pub(super) fn has_run(&self, signature: u64) -> bool {
+        self.0.contains_key(&signature)
+    }
+
     /// Learns from the `counts` of a run of `stages`, which need not have finished.
     pub(super) fn learn(&mut self, stages: &[Stage], counts: &[Counts]) {
         // A join with an empty atom has not run at all.
@@ -66,6 +70,13 @@ impl Corrections {
             self.0.extend(earlier.iter().map(|&signature| (signature, Correction { fan_out: 1.0, work })));
             self.0.insert(last, Correction { fan_out: fan_out / stage.fan_out.max(1e-9), work });
         }
+    }
+
+    /// Learns from whole runs. The first stage's fan-out is the size of the Δ, which changes from round to round.
+    pub(super) fn learn_from_rounds(&mut self, stages: &[Stage], counts: &[Counts]) {
+        let Some((first, later)) = stages.split_first().filter(|_| !counts.is_empty()) else { return };
+        self.0.extend(first.signatures.iter().map(|&signature| (signature, Correction::NONE)));
+        self.learn(later, counts);
     }
 
     /// The work of the steps of `plan`, by what is known now.

@@ -5,20 +5,19 @@ use std::sync::Arc;
 use foldlog_schemes::View;
 use smallvec::SmallVec;
 
-use super::corrections::Corrections;
+use super::corrections::{Corrections, Counts};
 use super::execute::{Context, OpenJoin, Output, Run};
 use super::guard::{Guard, TOLERANCE};
 use super::indexes::IndexRequests;
 use super::order::{Preferences, choose_with};
 use super::plan::Plan;
 use super::problem::{Goal, Problem};
-use super::relation::Relations;
+use super::relation::{Relation, Relations};
 use crate::Result;
 
 /// A plan is made again when a relation has grown or shrunk by this factor.
 const RESIZE_FACTOR: f64 = 4.0;
-/// Among smaller sizes the order does not matter.
-const LEAST_SIZE: u64 = 8;
+
 /// The most plans that are tried on a sample before one is run.
 const MOST_TRIALS: usize = 4;
 
@@ -30,6 +29,8 @@ pub(crate) struct Join {
     pub(super) uses: u64,
     /// By atom: its size when the plan was made.
     sizes: SmallVec<[f64; 8]>,
+    /// By atom: the column that it held as sets then.
+    set_columns: SmallVec<[Option<usize>; 8]>,
     /// The size of the Δ, over that for which the plan was made.
     scale: f64,
     runs: u64,
@@ -37,10 +38,12 @@ pub(crate) struct Join {
     work_since_planning: f64,
     /// Whether a run has been far off its estimate.
     is_doubted: bool,
+    /// By step: those of the runs since the plan was made.
+    counts: Vec<Counts>,
 }
 
 fn sizes(relations: Relations<'_>) -> impl Iterator<Item = f64> {
-    relations.iter().map(|relation| relation.size().max(LEAST_SIZE) as f64)
+    relations.iter().map(|relation| relation.size().max(1) as f64)
 }
 
 /// The best plan, after what trials on a sample have shown of the dear ones.
@@ -84,17 +87,21 @@ impl Join {
         let mut corrections = Corrections::default();
         let plan = plan(&problem, relations, &mut corrections, uses, context)?;
         let sizes = sizes(&relations[..plan.all_atoms]).collect();
+        let set_columns = relations[..plan.all_atoms].iter().map(|relation| relation.set_column()).collect();
         Ok(Self {
             problem,
             plan,
             corrections,
             uses,
             sizes,
+            set_columns,
+
             scale: 1.0,
             runs: 0,
             runs_when_planned: 0,
             work_since_planning: 0.0,
             is_doubted: false,
+            counts: Vec::new(),
         })
     }
 
@@ -124,16 +131,22 @@ impl Join {
                 self.scale = ratio;
             }
         }
+        // The plan would keep an index with the old layout alive.
+        let has_moved = |(then, relation): (&Option<usize>, &&dyn Relation)| {
+            then.zip(relation.set_column()).is_some_and(|(then, now)| then != now)
+        };
         let is_stale = is_resized || self.is_doubted || self.runs > 2 * self.runs_when_planned;
         let planning_work =
             f64::from(context.cutoffs.thresholds().least_budget / 16) * (self.sizes.len() as f64).powi(2);
-        let is_due = is_stale && self.work_since_planning + self.plan.cost * growth >= planning_work;
+        let is_due = is_stale && self.work_since_planning + self.plan.cost * growth >= planning_work
+            || self.set_columns.iter().zip(relations).any(has_moved);
         if !is_due && self.plan.set_column().is_none_or(|column| set_columns.contains(&column)) {
             return Ok(());
         }
         if let Goal::Facts { set_columns: own, .. } = &mut self.problem.goal {
             set_columns.clone_into(own);
         }
+        self.corrections.learn_from_rounds(&self.plan.stages, &self.counts);
         self.uses = least_uses.max(self.runs + 1);
         let plan = plan(&self.problem, relations, &mut self.corrections, self.uses, context)?;
         self.adopt(plan, relations);
@@ -142,11 +155,13 @@ impl Join {
 
     fn adopt(&mut self, plan: Arc<Plan>, relations: Relations<'_>) {
         self.sizes = sizes(&relations[..plan.all_atoms]).collect();
+        self.set_columns = relations[..plan.all_atoms].iter().map(|relation| relation.set_column()).collect();
         self.plan = plan;
         self.scale = 1.0;
         self.runs_when_planned = self.runs;
         self.work_since_planning = 0.0;
         self.is_doubted = false;
+        self.counts.clear();
     }
 
     pub(crate) fn request_indexes<'a>(&self, views: &[View<'a>], requests: &mut IndexRequests<'a>) {
@@ -175,13 +190,10 @@ impl Join {
         let expected = self.plan.work * self.scale;
         if let Some(plan) = better_plan {
             self.adopt(plan, relations);
-        } else if output.abandoned == 0
-            && context.cutoffs.is_large(spent / 4)
-            && spent as f64 > expected * TOLERANCE / 2.0
-        {
-            // The first stage's fan-out is the size of the Δ, which changes from round to round.
-            self.corrections.learn(self.plan.stages.get(1..).unwrap_or_default(), &output.counts);
-            self.is_doubted |= spent as f64 > expected * TOLERANCE;
+        } else if output.abandoned == 0 {
+            self.counts.resize(output.counts.len().max(self.counts.len()), Counts::default());
+            self.counts.iter_mut().zip(&output.counts).for_each(|(total, &more)| *total += more);
+            self.is_doubted |= context.cutoffs.is_large(spent / 4) && spent as f64 > expected * TOLERANCE;
         }
         Ok(output)
     }

@@ -20,7 +20,6 @@ use crate::terms::Id;
 /// The rows that a worker gathers in the first slice, and at most.
 const FIRST_ROWS: usize = 16;
 const MOST_ROWS: usize = 1 << 13;
-const SLICE_WORK: u64 = 1 << 21;
 
 /// Takes a row, and the number of matches behind it.
 pub(crate) type RowSink<'s> = dyn FnMut(&[Id], u64) -> ControlFlow<()> + 's;
@@ -82,6 +81,6 @@ fn hand_over(run: &mut Run<'_>, context: Context<'_>, sink: &mut RowSink<'_>) ->
             return Ok(());
         }
         run.wanted_rows = MOST_ROWS.min(run.wanted_rows.saturating_mul(4));
-        run.advance(SLICE_WORK, context)?;
+        run.advance(u64::MAX / 2, context)?;
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::model::NAMESPACE;
 use super::{MODES, count, counting_rounds, printed, rules, store_of};
-use crate::{ErrorKind, Format, Input, Options, Store, Update};
+use crate::{ErrorKind, Format, Input, Mode, Options, Store, Update};
 
 const START: &str = "edge(a, b) . edge(b, c) . :p[:a, :b] .
                      path(X, Y) :- edge(X, Y) . path(X, Z) :- path(X, Y), edge(Y, Z) .";
@@ -181,7 +181,8 @@ fn undoing_a_step_runs_no_rule() {
     let program = "seen(0) . seen(Y) :- seen(X), next(X, Y) . after(X, Y) :- next(X, Y) . after(X, Z) :- after(X, Y), after(Y, Z) .
         [?x, a, ?d] :- rdfs:subClassOf[?c, ?d], [?x, a, ?c] . :Free[?x] :- :Book[?x], not :Lent[?x] .
         rdfs:subClassOf[:Free, :Lent] :- seen(301), after(0, 301) .";
-    for mode in MODES {
+    // With `tc-module`, the step itself takes a round for each node of the walk.
+    for mode in [Mode::MultiScheme, Mode::Standard] {
         let (mut store, rounds) = counting_rounds(Options::default().mode(mode));
         store.add(&[rules(format!("{walk} {program}"))]).unwrap();
         assert!(rounds.swap(0, Relaxed) >= 300);

@@ -9,8 +9,9 @@ use super::unindexed::Unindexed;
 use crate::store::Store;
 use crate::{Access, Cutoffs, Domain, Reader};
 
-/// The work of entering a row in a directory.
+/// The work of entering a row in a directory: one whose groups lie side by side, and another.
 const DIRECTORY_WORK: u64 = 5;
+const SCATTERING_WORK: u64 = 16;
 /// An index that costs no more is built at once.
 const TRIFLING_WORK: u64 = 64 * INDEXING_WORK;
 
@@ -57,7 +58,12 @@ impl Plain {
             Some(Store::Wide(runs))
                 if access.key().len() > 0 && !runs.has_directory(&access.key_positions()) =>
             {
-                runs.keys() * DIRECTORY_WORK
+                runs.keys()
+                    * if runs.is_sorted_by(&access.key_positions()) {
+                        DIRECTORY_WORK
+                    } else {
+                        SCATTERING_WORK
+                    }
             }
             Some(_) => 0,
             None => self

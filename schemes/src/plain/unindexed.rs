@@ -44,6 +44,13 @@ impl<'a> Unindexed<'a> {
     }
 
     fn holds(&self, key: &[Id], value: Id) -> bool {
+        if let [first] = *key {
+            return self
+                .table
+                .half(self.half)
+                .get(&[value])
+                .is_some_and(|values| values.as_row().contains(first));
+        }
         let mut fact = Tuple::from_slice(key);
         fact.insert(self.index.access.value(), value);
         let value = fact.remove(self.table.primary.value());
@@ -90,7 +97,11 @@ impl Lookup for Unindexed<'_> {
     }
 
     fn contains(&self, key: &[Id], value: Id) -> bool {
-        self.row(key).map_or_else(|| self.holds(key, value), |row| row.contains(value))
+        if let Some(row) = self.row(key) {
+            return row.contains(value);
+        }
+        self.spend(PROBING_WORK);
+        self.holds(key, value)
     }
 
     fn visit_image(&self, key: &mut [Id], hole: usize, ids: &[Id], visit: &mut dyn FnMut(&[Id])) {

@@ -31,6 +31,12 @@ impl<'a> StoredRow<'a> {
         RowView::of(slot::stored(&self.cells[self.cells.len() - 1], self.sets))
     }
 
+    /// Whether that set holds `value`.
+    #[inline]
+    pub fn contains(self, value: Id) -> bool {
+        slot::stored(&self.cells[self.cells.len() - 1], self.sets).contains(value)
+    }
+
     /// The only member of that set, if it is stored as one id.
     #[inline]
     pub fn only_value(self) -> Option<Id> {
@@ -112,11 +118,7 @@ impl Reader<'_> {
     pub fn seek_groups<'s>(&'s self, keys: &[Id], key_len: usize) -> Groups<'s> {
         let find = |(first_handle, part): (u32, WidePart<'s>)| {
             let directory = part.directory.expect("the access has a key");
-            FoundGroups {
-                first_handle,
-                part,
-                groups: directory.find_all(keys.chunks_exact(key_len), part.runs.pages()),
-            }
+            FoundGroups { first_handle, part, groups: directory.find_all(keys, key_len, part.runs.pages()) }
         };
         Groups(self.numbered_parts().map(find).collect())
     }
@@ -139,7 +141,7 @@ pub struct Groups<'a>(smallvec::SmallVec<[FoundGroups<'a>; 1]>);
 struct FoundGroups<'a> {
     first_handle: u32,
     part: WidePart<'a>,
-    groups: smallvec::SmallVec<[crate::wide::Group; 4]>,
+    groups: Vec<crate::wide::Group>,
 }
 
 impl<'a> Groups<'a> {

@@ -31,41 +31,6 @@ impl Reader<'_> {
         self.computed.iter().for_each(|lookup| row.add_computed(lookup.len_bound(key), self, key));
         row
     }
-
-    /// Appends to `rows` the row at each of the `count` keys that stand end to end in `keys`.
-    ///
-    /// It makes one short loop of each table, so that the cache misses of many keys overlap.
-    pub fn seek<'s>(&'s self, keys: &'s [Id], count: usize, rows: &mut Vec<RowView<'s>>) {
-        if keys.is_empty() || count == 1 {
-            return rows.resize(rows.len() + count, self.row(keys));
-        }
-        if let ([only], None, []) = (self.narrow.as_slice(), &self.merged, self.computed.as_slice()) {
-            return rows
-                .extend(keys.iter().map(|&id| only.stored(&[id]).map_or(RowView::EMPTY, RowView::of)));
-        }
-        let keys = keys.chunks_exact(keys.len() / count);
-        let start = rows.len();
-        rows.resize(start + count, RowView::EMPTY);
-        let rows = &mut rows[start..];
-        for table in self.tables() {
-            for (row, key) in rows.iter_mut().zip(keys.clone()) {
-                table.stored(key).into_iter().for_each(|stored| row.add(stored, self, key));
-            }
-        }
-        for part in self.wide_parts() {
-            let directory = part.directory.expect("the access has a key");
-            let groups = directory.find_all(keys.clone(), part.runs.pages());
-            for ((row, key), &group) in rows.iter_mut().zip(keys.clone()).zip(&groups) {
-                let stored = directory.first_row(group).and_then(|number| part.runs.stored_at(number));
-                stored.into_iter().for_each(|stored| row.add(stored, self, key));
-            }
-        }
-        for lookup in &self.computed {
-            rows.iter_mut()
-                .zip(keys.clone())
-                .for_each(|(row, key)| row.add_computed(lookup.len_bound(key), self, key));
-        }
-    }
 }
 
 impl<'a> RowView<'a> {
@@ -78,13 +43,13 @@ impl<'a> RowView<'a> {
     }
 
     #[inline]
-    fn add(&mut self, stored: Stored<'a>, reader: &'a Reader<'a>, key: &'a [Id]) {
+    pub(super) fn add(&mut self, stored: Stored<'a>, reader: &'a Reader<'a>, key: &'a [Id]) {
         self.parts = if self.len_bound == 0 { Parts::One(stored) } else { Parts::Other(reader, key) };
         self.len_bound += stored.as_row().len();
     }
 
     #[inline]
-    fn add_computed(&mut self, len_bound: usize, reader: &'a Reader<'a>, key: &'a [Id]) {
+    pub(super) fn add_computed(&mut self, len_bound: usize, reader: &'a Reader<'a>, key: &'a [Id]) {
         if len_bound > 0 {
             *self = Self {
                 len_bound: self.len_bound.saturating_add(len_bound),
@@ -104,8 +69,7 @@ impl<'a> RowView<'a> {
     pub fn contains(&self, value: Id) -> bool {
         match self.parts {
             Parts::None => false,
-            Parts::One(Stored::Id(&id)) => id == value,
-            Parts::One(Stored::Set(set)) => set.contains(value),
+            Parts::One(stored) => stored.contains(value),
             Parts::Other(reader, key) => reader.contains(key, value),
         }
     }
@@ -135,19 +99,6 @@ impl<'a> RowView<'a> {
     #[inline]
     pub fn is_stored(&self) -> bool {
         matches!(self.parts, Parts::One(_))
-    }
-
-    /// Empties `found`, and returns those of its ids that the row lacks.
-    pub fn take_missing(&self, found: &mut Accumulator) -> IdSet {
-        match self.parts {
-            Parts::None => found.take(),
-            Parts::One(stored) if stored.as_row().is_cheap_to_subtract(|| found.count()) => {
-                found.remove_row(stored.as_row());
-                found.take()
-            }
-            Parts::One(stored) => found.take_filtered(|list| stored.as_row().filter(list, false)),
-            Parts::Other(reader, key) => reader.take_missing(key, found),
-        }
     }
 
     /// About the length of the row. Only a computed row can be empty though this is not zero.

@@ -19,7 +19,7 @@ use self::shard::Shard;
 use self::sharding::Sharding;
 pub(crate) use self::slot::Stored;
 use crate::set::{IdSet, Row};
-use crate::{Cutoffs, Id};
+use crate::{Cutoffs, Id, warm};
 
 pub(crate) type Key = SmallVec<[Id; 4]>;
 
@@ -99,6 +99,14 @@ impl Rows {
     #[inline]
     pub(crate) fn stored(&self, key: &[Id]) -> Option<Stored<'_>> {
         self.shards.get(self.sharding.shard_of(key))?.get(self.sharding, key)
+    }
+
+    /// The values at each of `keys`, which have one id each. If the rows `are_cold`, they are fetched first.
+    pub(crate) fn stored_all(&self, keys: &[Id], are_cold: bool) -> Vec<Option<Stored<'_>>> {
+        if are_cold {
+            warm(keys.iter().map(|&id| self.shards[self.sharding.shard_of(&[id])].touch(self.sharding, id)));
+        }
+        keys.iter().map(|&id| self.stored(&[id])).collect()
     }
 
     /// Adds the facts of `other`.

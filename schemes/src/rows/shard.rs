@@ -28,6 +28,12 @@ impl Shard {
         self.slots.get(sharding.local(key)).map(|slot| slot::stored(slot, &self.sets))
     }
 
+    /// Reads where a lookup of `key` starts.
+    #[inline]
+    pub(super) fn touch(&self, sharding: Sharding, key: Id) -> u32 {
+        self.slots.touch(sharding.local(&[key]))
+    }
+
     pub(super) fn absorb(&mut self, sharding: Sharding, key: &[Id], mut added: IdSet) {
         if added.is_empty() {
             return;

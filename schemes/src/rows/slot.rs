@@ -28,6 +28,14 @@ impl<'a> Stored<'a> {
         }
     }
 
+    #[inline]
+    pub(crate) fn contains(self, value: Id) -> bool {
+        match self {
+            Self::Id(&id) => id == value,
+            Self::Set(set) => set.contains(value),
+        }
+    }
+
     /// A stored set is shared, not copied.
     #[inline]
     pub(crate) fn to_set(self) -> IdSet {
@@ -37,6 +45,7 @@ impl<'a> Stored<'a> {
         }
     }
 
+    #[inline]
     pub(crate) fn set(self) -> Option<&'a IdSet> {
         if let Self::Set(set) = self { Some(set) } else { None }
     }

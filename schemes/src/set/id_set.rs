@@ -1,8 +1,8 @@
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
 use roaring::RoaringBitmap;
-use smallvec::SmallVec;
 
 use super::{Accumulator, BitWindow, Row, sorted};
 use crate::{Cutoffs, Id};
@@ -90,6 +90,22 @@ impl IdSet {
             Form::Sorted(ids) => Row::Sorted(ids),
             Form::Bits(window) => Row::Bits(window),
             Form::Roaring { len, bitmap } => Row::Roaring(bitmap, *len),
+        }
+    }
+
+    /// Reads the set's first bytes, without a branch on them.
+    #[inline]
+    pub(crate) fn touch(&self) -> u32 {
+        matches!(self.0, Form::Inline { .. }).into()
+    }
+
+    /// Reads where a search for `id` starts.
+    #[inline]
+    pub(crate) fn touch_near(&self, id: Id) -> u32 {
+        match &self.0 {
+            Form::Sorted(ids) => ids[ids.len() / 2] ^ ids[ids.len() / 4] ^ ids[ids.len() / 4 * 3],
+            Form::Bits(window) => window.word(id as usize / 64) as u32,
+            Form::Inline { .. } | Form::Roaring { .. } => 0,
         }
     }
 
@@ -206,7 +222,7 @@ impl IdSet {
                     *self = Self::bits_of(self.as_row(), span);
                 }
             }
-            _ => *self = Self::from_sorted(&merge(self.as_row(), added)),
+            _ => *self = merge(self.as_row(), added),
         }
     }
 
@@ -254,25 +270,53 @@ impl IdSet {
     }
 }
 
-/// Most sets are short, and are merged without an allocation.
-fn merge(large: Row<'_>, small: Row<'_>) -> SmallVec<[Id; 32]> {
-    let mut merged = SmallVec::with_capacity(large.len() + small.len());
+thread_local! {
+    static MERGED: RefCell<Vec<Id>> = const { RefCell::new(Vec::new()) };
+}
+
+/// It copies the large set first, which fetches it in one sweep, and then makes room from the back.
+fn merge(large: Row<'_>, small: Row<'_>) -> IdSet {
     let listed;
-    let mut rest = match large {
+    let added = match small {
         Row::Sorted(ids) => ids,
         _ => {
-            listed = large.to_vec();
+            listed = small.to_vec();
             &listed
         }
     };
-    small.for_each(|id| {
-        let before = sorted::gallop(rest, id);
-        merged.extend_from_slice(&rest[..before]);
-        rest = &rest[before..];
-        if rest.first() != Some(&id) {
-            merged.push(id);
+    MERGED.with_borrow_mut(|merged| {
+        merged.clear();
+        large.append_to(merged);
+        let mut unmoved = merged.len();
+        merged.resize(unmoved + added.len(), 0);
+        let mut start = merged.len();
+        if unmoved <= added.len() * sorted::SEARCH_RATIO {
+            let mut left = added.len();
+            while left > 0 && unmoved > 0 {
+                let (own, other) = (merged[unmoved - 1], added[left - 1]);
+                start -= 1;
+                merged[start] = own.max(other);
+                unmoved -= usize::from(own >= other);
+                left -= usize::from(other >= own);
+            }
+            merged[start - left..start].copy_from_slice(&added[..left]);
+            start -= left;
+        } else {
+            for &id in added.iter().rev() {
+                let kept = merged[..unmoved].partition_point(|&own| own <= id);
+                start -= unmoved - kept;
+                merged.copy_within(kept..unmoved, start);
+                unmoved = kept - usize::from(kept > 0 && merged[kept - 1] == id);
+                start -= 1;
+                merged[start] = id;
+            }
         }
-    });
-    merged.extend_from_slice(rest);
-    merged
+        // Ids that both sets hold have left a gap.
+        merged.drain(unmoved..start);
+        let set = IdSet::from_sorted(merged);
+        if merged.len() > 2 * LONGEST_LIST {
+            *merged = Vec::new();
+        }
+        set
+    })
 }

@@ -19,6 +19,7 @@ pub(super) fn retain(list: &mut Vec<Id>, mut keeps: impl FnMut(Id) -> bool) {
 /// Keeps the ids of `list` whose membership of `held` equals `wanted`.
 pub(super) fn filter(list: &mut Vec<Id>, mut held: &[Id], wanted: bool) {
     if held.len() > list.len() * SEARCH_RATIO {
+        warm_for(list.len(), held);
         return retain(list, |id| {
             held = &held[gallop(held, id)..];
             (held.first() == Some(&id)) == wanted
@@ -32,6 +33,16 @@ pub(super) fn filter(list: &mut Vec<Id>, mut held: &[Id], wanted: bool) {
         other += usize::from(id >= rival);
     }
     list.drain(kept..if wanted { list.len() } else { next });
+}
+
+/// Fetches all of `ids` at once, unless `searches` would read little of them. A search waits for each line in turn.
+#[inline]
+pub(super) fn warm_for(searches: usize, ids: &[Id]) {
+    const IDS_PER_LINE: usize = 16;
+    const LINES_PER_SEARCH: usize = 8;
+    if ids.len() <= searches * LINES_PER_SEARCH * IDS_PER_LINE {
+        crate::warm(ids.iter().step_by(IDS_PER_LINE).copied());
+    }
 }
 
 /// The number of `ids` below `id`, at a cost that follows its logarithm.

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::Runs;
 use super::page::{Change, PAGE_BITS, PAGE_ROWS, Page, Span, page_of};
-use crate::Cutoffs;
 use crate::rows::slot::{self, Stored};
+use crate::{Cutoffs, warm};
 
 /// Placing a row costs about this many memory accesses.
 const WORK_PER_ROW: u64 = 3;
@@ -49,6 +49,11 @@ impl Runs {
             for additions in parted.iter().map(|page| &page.additions[range]) {
                 for same_page in additions.chunk_by(|a, b| page_of(a.row) == page_of(b.row)) {
                     let page = Arc::make_mut(&mut pages[page_of(same_page[0].row) - range * range_len]);
+                    warm(
+                        same_page
+                            .iter()
+                            .filter_map(|addition| Some(page.stored_at(addition.row)?.set()?.touch())),
+                    );
                     same_page.iter().for_each(|addition| change += page.add(addition.row, addition.values));
                 }
             }
@@ -72,7 +77,7 @@ impl Runs {
     fn part<'a>(&self, page: &'a Arc<Page>, range_len: usize) -> Parted<'a> {
         let directory = self.key_directory();
         let rows = page.cells.chunks_exact(page.width);
-        let groups = directory.find_all(rows.clone().map(|row| &row[..page.width - 1]), &self.pages);
+        let groups = directory.find_all(&page.cells, page.width, &self.pages);
         let mut additions: SmallVec<[Vec<Addition<'_>>; 1]> = SmallVec::new();
         additions.resize_with(self.pages.len().div_ceil(range_len), Vec::new);
         let new_keys = groups.iter().filter(|&&group| directory.first_row(group).is_none()).count();

@@ -7,17 +7,22 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::Relaxed;
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use smallvec::SmallVec;
 
 use super::page::{PAGE_BITS, Page, Span, page_of};
+use super::slots::{Group, NO_HASH, Slots, distance};
 use crate::access::Columns;
-use crate::{Cutoffs, Id};
+use crate::{Cutoffs, Id, warm};
 
 /// Marks a group of several spans.
 const SCATTERED: u32 = 1 << 31;
 const LAST_LINK: u32 = u32::MAX;
+/// The directory of so many pages stays in a core's cache.
+const CACHED_PAGES: usize = 4;
+
+/// So many groups are fetched together before they are entered.
+const ENTERED_AT_ONCE: usize = 32;
+
 /// Entering a row costs about this many memory accesses.
 const WORK_PER_ROW: u64 = 2;
 
@@ -30,9 +35,9 @@ pub(crate) struct Directory {
     idle_rows: AtomicU64,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 struct Shard {
-    groups: HashTable<Group>,
+    groups: Slots,
     links: Vec<Link>,
 }
 
@@ -44,26 +49,11 @@ struct Link {
     next: u32,
 }
 
-/// The rows that agree in the directory's positions. It is empty if `rest` is zero.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Group {
-    hash: u32,
-    first_row: u32,
-    /// The length of its only span, or [`SCATTERED`] and the place of its first link in its shard.
-    rest: u32,
-}
-
 #[inline]
 fn hash(key: impl Iterator<Item = Id>) -> u32 {
     const FACTOR: u64 = 0xf135_7aea_2e62_a9c5;
     let sum = key.fold(0, |sum: u64, id| sum.wrapping_add(id.into()).wrapping_mul(FACTOR));
-    ((sum ^ sum >> 32).wrapping_mul(FACTOR) >> 32) as u32
-}
-
-/// A hash table takes its bucket from the low bits of a hash, and its tag from the top ones.
-#[inline]
-fn widen(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    (((sum ^ sum >> 32).wrapping_mul(FACTOR) >> 32) as u32).min(NO_HASH - 1)
 }
 
 impl Clone for Directory {
@@ -77,10 +67,11 @@ impl Directory {
         let whole =
             |(number, page): (u32, &Arc<Page>)| Span { start: number << PAGE_BITS, len: page.len() as u32 };
         let spans: SmallVec<[Span; 2]> = (0..).zip(pages).map(whole).collect();
+        let shard_bits =
+            if cutoffs.is_large(rows_of(&spans) * WORK_PER_ROW) { cutoffs.shard_bits() } else { 0 };
         let shards =
-            if cutoffs.is_large(rows_of(&spans) * WORK_PER_ROW) { 1 << cutoffs.shard_bits() } else { 1 };
-        let mut directory =
-            Self { positions, shards: vec![Shard::default(); shards], idle_rows: AtomicU64::new(0) };
+            vec![Shard { groups: Slots::new(shard_bits.into()), links: Vec::new() }; 1 << shard_bits];
+        let mut directory = Self { positions, shards, idle_rows: AtomicU64::new(0) };
         directory.enter(&spans, pages, cutoffs);
         directory.note_use();
         directory
@@ -111,6 +102,7 @@ impl Directory {
         if !cutoffs.is_large(work) {
             let mut groups = SmallVec::<[Group; 16]>::new();
             spans.iter().for_each(|&span| self.cut(span, pages, |group| groups.push(group)));
+            warm(groups.iter().map(|group| self.shard(group.hash).groups.tail(group.hash)[0].hash));
             for group in groups {
                 let shard = self.shard_of(group.hash);
                 self.shards[shard].enter(group, &self.positions, pages);
@@ -130,15 +122,19 @@ impl Directory {
         });
         let positions = &self.positions;
         cutoffs.map_shards(work, self.shards.iter_mut().enumerate(), |(number, shard)| {
-            let groups = || routed.iter().flat_map(|by_shard| &by_shard[number]);
+            let pieces = || routed.iter().map(|by_shard| &by_shard[number]);
             // A guess that is too high is taken back below.
-            let is_first_fill = shard.groups.is_empty();
+            let is_first_fill = shard.groups.len() == 0;
+            let guess = pieces().map(Vec::len).sum();
             if is_first_fill {
-                shard.groups.reserve(groups().count(), |group| widen(group.hash));
+                shard.groups.resize(guess);
             }
-            groups().for_each(|&group| shard.enter(group, positions, pages));
-            if is_first_fill {
-                shard.groups.shrink_to_fit(|group| widen(group.hash));
+            for groups in pieces().flat_map(|piece| piece.chunks(ENTERED_AT_ONCE)) {
+                warm(groups.iter().map(|group| shard.groups.tail(group.hash)[0].hash));
+                groups.iter().for_each(|&group| shard.enter(group, positions, pages));
+            }
+            if is_first_fill && shard.groups.len() * 2 < guess {
+                shard.groups.resize(0);
             }
         });
     }
@@ -166,29 +162,67 @@ impl Directory {
     }
 
     #[inline]
-    pub(crate) fn find(&self, key: &[Id], pages: &[Arc<Page>]) -> Group {
-        let hash = hash(key.iter().copied());
-        let is_it = |group: &Group| group.hash == hash && self.has_key(group, key, pages);
-        self.shards[self.shard_of(hash)].groups.find(widen(hash), is_it).copied().unwrap_or_default()
+    fn shard(&self, hash: u32) -> &Shard {
+        &self.shards[self.shard_of(hash)]
     }
 
-    /// Finds the group of each of `keys`. It works in short loops, so that their cache misses overlap.
-    pub(crate) fn find_all<'k>(
-        &self,
-        keys: impl Iterator<Item = &'k [Id]> + Clone,
-        pages: &[Arc<Page>],
-    ) -> SmallVec<[Group; 4]> {
-        let hashed = keys.clone().map(|key| Group { hash: hash(key.iter().copied()), first_row: 0, rest: 0 });
-        let mut groups: SmallVec<[Group; 4]> = hashed.collect();
-        for group in groups.as_mut_slice() {
-            let hash = group.hash;
-            let found = self.shards[self.shard_of(hash)].groups.find(widen(hash), |group| group.hash == hash);
-            *group = found.copied().unwrap_or_default();
+    #[inline]
+    pub(crate) fn find(&self, key: &[Id], pages: &[Arc<Page>]) -> Group {
+        let hash = hash(key.iter().copied());
+        let slots = &self.shard(hash).groups;
+        let mut same_hash =
+            (slots.seek(hash)..).map(|place| slots.at(place)).take_while(|group| group.hash == hash);
+        same_hash.find(|group| self.has_key(group, key, pages)).unwrap_or(Group::EMPTY)
+    }
+
+    /// Finds the group of each key. One starts at each `stride` ids of `keys`.
+    pub(crate) fn find_all(&self, keys: &[Id], stride: usize, pages: &[Arc<Page>]) -> Vec<Group> {
+        match self.positions.len() {
+            1 => self.find_all_of_len::<1>(keys, stride, pages),
+            2 => self.find_all_of_len::<2>(keys, stride, pages),
+            3 => self.find_all_of_len::<3>(keys, stride, pages),
+            4 => self.find_all_of_len::<4>(keys, stride, pages),
+            5 => self.find_all_of_len::<5>(keys, stride, pages),
+            len => keys.chunks_exact(stride).map(|key| self.find(&key[..len], pages)).collect(),
         }
-        for (group, key) in groups.as_mut_slice().iter_mut().zip(keys) {
-            if group.rest != 0 && !self.has_key(group, key, pages) {
-                *group = self.find(key, pages);
-            }
+    }
+
+    /// It works in short loops, so that their cache misses overlap.
+    fn find_all_of_len<const LEN: usize>(
+        &self,
+        keys: &[Id],
+        stride: usize,
+        pages: &[Arc<Page>],
+    ) -> Vec<Group> {
+        let positions: [usize; LEN] = std::array::from_fn(|index| self.positions[index] as usize);
+        let keys =
+            keys.chunks_exact(stride).map(|key| key.first_chunk::<LEN>().expect("a key has each position"));
+        let start = |key: &[Id; LEN]| {
+            let hash = hash(key.iter().copied());
+            (hash, self.shard(hash).groups.tail(hash))
+        };
+        let finish = |(hash, tail): (u32, &[Group])| {
+            let found = &tail[distance(tail, hash)];
+            let mask = u32::from(found.hash == hash).wrapping_neg();
+            Group { hash, first_row: found.first_row & mask, rest: found.rest & mask }
+        };
+        let mut groups: Vec<Group> = if pages.len() <= CACHED_PAGES || keys.len() < 4 {
+            keys.clone().map(start).map(finish).collect()
+        } else {
+            let started: Vec<(u32, &[Group])> = keys.clone().map(start).collect();
+            warm(started.iter().map(|(_, tail)| tail[0].hash ^ tail[3].hash));
+            started.into_iter().map(finish).collect()
+        };
+        // A key without a group is compared with row 0, which spares an unpredictable branch.
+        let mut has_collision = false;
+        for (group, key) in groups.iter().zip(keys.clone()).filter(|_| !pages.is_empty()) {
+            let row = pages[page_of(group.first_row)].row(group.first_row);
+            let differs =
+                (0..LEN).fold(false, |differs, index| differs | (row[positions[index]] != key[index]));
+            has_collision |= differs & (group.rest != 0);
+        }
+        if has_collision {
+            groups.iter_mut().zip(keys).for_each(|(group, key)| *group = self.find(key, pages));
         }
         groups
     }
@@ -200,7 +234,7 @@ impl Directory {
 
     #[inline]
     pub(crate) fn spans(&self, group: Group) -> impl Iterator<Item = Span> + Send {
-        let links = self.shards[self.shard_of(group.hash)].links.as_slice();
+        let links = if group.rest < SCATTERED { &[] } else { self.shard(group.hash).links.as_slice() };
         let first = match group.rest {
             0 => None,
             len @ ..SCATTERED => Some(Link { span: Span { start: group.first_row, len }, next: LAST_LINK }),
@@ -210,8 +244,7 @@ impl Directory {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        let bytes =
-            |shard: &Shard| shard.groups.allocation_size() + shard.links.capacity() * size_of::<Link>();
+        let bytes = |shard: &Shard| shard.groups.heap_bytes() + shard.links.capacity() * size_of::<Link>();
         self.shards.capacity() * size_of::<Shard>() + self.shards.iter().map(bytes).sum::<usize>()
     }
 }
@@ -221,14 +254,17 @@ impl Shard {
     #[inline]
     fn enter(&mut self, added: Group, positions: &[u32], pages: &[Arc<Page>]) {
         let row = |group: &Group| pages[page_of(group.first_row)].row(group.first_row);
-        let is_it = |group: &Group| group.hash == added.hash && agree(positions, row(group), row(&added));
-        let group = match self.groups.entry(widen(added.hash), is_it, |group| widen(group.hash)) {
-            Entry::Vacant(entry) => {
-                entry.insert(added);
-                return;
-            }
-            Entry::Occupied(entry) => entry.into_mut(),
-        };
+        self.groups.make_room();
+        let mut place = self.groups.seek(added.hash);
+        while self.groups.at(place).hash == added.hash
+            && !agree(positions, row(&self.groups.at(place)), row(&added))
+        {
+            place += 1;
+        }
+        if self.groups.at(place).hash != added.hash {
+            return self.groups.insert(place, added);
+        }
+        let group = self.groups.at_mut(place);
         if group.rest & SCATTERED == 0 {
             self.links.push(Link { span: Span { start: group.first_row, len: group.rest }, next: LAST_LINK });
             group.rest = SCATTERED | (self.links.len() - 1) as u32;

@@ -13,14 +13,16 @@ mod directory;
 mod page;
 mod remove;
 mod sample;
+mod slots;
 mod sort_key;
 
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::collect::Source;
-pub(crate) use self::directory::{Directory, Group};
+pub(crate) use self::directory::Directory;
 use self::page::PAGE_BITS;
 pub(crate) use self::page::{Page, page_of};
+pub(crate) use self::slots::Group;
 use crate::access::Columns;
 use crate::append_list::AppendList;
 use crate::rows::Stored;
@@ -122,7 +124,19 @@ impl Runs {
     }
 
     pub(crate) fn key_directory(&self) -> &Directory {
-        self.directory(&self.key_positions())
+        let built = self
+            .directories
+            .iter()
+            .find(|lazy| lazy.positions.len() == self.key_len())
+            .and_then(|lazy| lazy.built.get());
+        built
+            .inspect(|directory| directory.note_use())
+            .unwrap_or_else(|| self.directory(&self.key_positions()))
+    }
+
+    /// Whether rows that agree in the ascending `positions` lie side by side in each run.
+    pub(crate) fn is_sorted_by(&self, positions: &[u32]) -> bool {
+        self.sort_order[..positions.len()].iter().all(|position| positions.contains(position))
     }
 
     /// The values of row `number`, unless they were all removed.

@@ -6,6 +6,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use dashmap::SharedValue;
+use foldlog_schemes::warm;
 
 use super::arena::Place;
 use super::{CLAIMED, Dictionary, Parts, TermHash, check_size, spread};
@@ -148,7 +149,7 @@ impl Dictionary {
             }
             // Most terms of a large input are known, and batches look those up side by side.
             let table = shards[shard].read();
-            prefetch(
+            warm(
                 probes.iter().map(|probe| table.get(spread(probe.key), |_| true).map_or(0, |entry| entry.0)),
             );
             for &probe @ Probe { key, position } in probes {
@@ -228,7 +229,7 @@ impl Dictionary {
         let shard_of = |probe: &Probe| self.shard_of(batch.hashes[probe.position as usize]);
         for claims in claims.chunk_by(|one, other| shard_of(one) == shard_of(other)) {
             let mut table = self.index.shards()[shard_of(&claims[0])].write();
-            prefetch(
+            warm(
                 claims.iter().map(|probe| table.get(spread(probe.key), |_| true).map_or(0, |entry| entry.0)),
             );
             for &Probe { key, position } in claims {
@@ -251,7 +252,7 @@ impl Dictionary {
                 *place = self.arena.place(ids[position as usize]);
             }
             let places = &places[..positions.len()];
-            prefetch(places.iter().map(|&place| self.arena.bytes_at(place)[0].into()));
+            warm(places.iter().map(|&place| self.arena.bytes_at(place)[0].into()));
             for (&place, &position) in places.iter().zip(positions) {
                 if !self.arena.bytes_at(place).starts_with(batch.record(position).as_bytes()) {
                     ids[position as usize] = DEFERRED;
@@ -259,12 +260,6 @@ impl Dictionary {
             }
         }
     }
-}
-
-/// Brings values into the cache. No branch depends on them, so their loads overlap.
-#[inline]
-fn prefetch(values: impl Iterator<Item = u32>) {
-    std::hint::black_box(values.fold(0, |sum, value| sum ^ value));
 }
 
 /// Written without a branch, which would be unpredictable.

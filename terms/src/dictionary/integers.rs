@@ -18,11 +18,13 @@ impl Dictionary {
         if self.has_window.load(Relaxed) { Window::OPEN } else { Window::CLOSED }
     }
 
-    /// Makes integers inline from now on, unless one has an id already or the terms are too many.
+    /// Makes integers inline from now on, unless one that would be has an id already or the terms are too many.
     ///
     /// Nothing else may be using the dictionary.
     pub fn open_window(&self) {
-        if !self.arena.has_kind(Kind::Integer) && self.len() < self.terms_beside_window as usize {
+        let belongs_inline = |id| self.integer(id).is_some_and(|integer| Window::OPEN.id(integer).is_some());
+        let is_taken = || self.arena.has_kind(Kind::Integer) && (0..self.len() as Id).any(belongs_inline);
+        if !self.window().is_open() && self.len() < self.terms_beside_window as usize && !is_taken() {
             self.has_window.store(true, Relaxed);
         }
     }

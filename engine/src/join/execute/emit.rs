@@ -3,7 +3,7 @@
 //! Short rows of the head wait until many keys can be looked up together among the known facts. Long ones gather
 //! in an accumulator while the key stays the same. A stored set that is new as a whole is shared, not copied.
 
-use foldlog_schemes::{Batch, IdSet, RowView, Values};
+use foldlog_schemes::{Batch, CROSSED_OUT, IdSet, RowView, Values};
 
 use super::execution::Execution;
 use super::find::{Target, reading_work};
@@ -74,9 +74,22 @@ impl Execution<'_> {
         let key = &self.plan.probes[head.known].key;
         let mut keys = worker.ids();
         chunk.append_tuples(key, &mut keys);
-        for row in 0..chunk.len {
-            worker.candidates.add(&keys[row * key.len()..][..key.len()], &[chunk.value(head.value, row)]);
+        let mut values = worker.ids();
+        chunk.append_tuples(&[head.value], &mut values);
+        let key_at = |row: usize| &keys[row * key.len()..][..key.len()];
+        let mut start = 0;
+        while start < chunk.len {
+            let end =
+                (start + 1..chunk.len).find(|&row| !is_same(key_at(row), key_at(start))).unwrap_or(chunk.len);
+            if end - start <= LONGEST_SHORT_ROW {
+                worker.candidates.add(key_at(start), &values[start..end]);
+            } else {
+                self.gather_for(head, key_at(start), worker);
+                values[start..end].iter().for_each(|&value| worker.found.insert(value));
+            }
+            start = end;
         }
+        worker.recycle_ids(values);
         worker.recycle_ids(keys);
         self.look_candidates_up_if_many(head, worker);
     }
@@ -230,24 +243,25 @@ impl Execution<'_> {
         let Worker { candidates: Candidates { keys, starts, values }, batch, union, .. } = worker;
         let batch = self.batch(head, batch);
         let key_len = keys.len() / starts.len();
-        let mut known = Vec::with_capacity(starts.len());
-        self.readers[head.known].seek(keys, starts.len(), &mut known);
         starts.push(values.len() as u32);
-        for (place, known) in known.iter().enumerate() {
+        self.readers[head.known].cross_out(keys, starts, values);
+        for (place, ends) in starts.windows(2).enumerate() {
             let key = &keys[place * key_len..][..key_len];
-            match values[starts[place] as usize..starts[place + 1] as usize] {
-                [only] if known.contains(only) => {}
+            let found = &values[ends[0] as usize..ends[1] as usize];
+            let new = found.iter().copied().filter(|&value| value != CROSSED_OUT);
+            match *found {
+                [CROSSED_OUT] => {}
                 [only] => batch.push(key, only),
-                ref few if few.len() <= LONGEST_SHORT_ROW => {
+                _ if found.len() <= LONGEST_SHORT_ROW => {
                     list.clear();
-                    list.extend(few.iter().copied().filter(|&value| !known.contains(value)));
+                    list.extend(new);
                     list.sort_unstable();
                     list.dedup();
                     batch.push_set(key, IdSet::from_sorted(&list));
                 }
-                ref many => {
-                    many.iter().for_each(|&value| union.insert(value));
-                    batch.push_set(key, known.take_missing(union));
+                _ => {
+                    new.for_each(|value| union.insert(value));
+                    batch.push_set(key, union.take());
                 }
             }
         }

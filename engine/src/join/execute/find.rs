@@ -18,6 +18,9 @@ use crate::terms::Id;
 /// What a lookup and the filling of a sieve cost, in ids of a row.
 const LOOKUP_COST: usize = 8;
 const FILLING_COST: usize = 24;
+/// The work of a condition on one value, without a fast path.
+const EVALUATION_WORK: u64 = 6;
+
 /// A shorter row is read whole, and not searched for the range that comparisons allow.
 const LEAST_SEARCHED_ROW: usize = 64;
 
@@ -72,12 +75,29 @@ impl Execution<'_> {
     ) -> Result<()> {
         let Sought { step, chunk, .. } = *sought;
         let environment = self.context.environment;
-        let rows: SmallVec<[RowView<'_>; 3]> =
-            (first..first + link.sources.len()).map(|source| *sought.row(source, binding)).collect();
-        let rows = rows.as_slice();
+        let several: SmallVec<[RowView<'_>; 3]>;
+        let rows = match link.sources.len() {
+            0 => &[],
+            1 => std::slice::from_ref(sought.row(first, binding)),
+            2 => &[*sought.row(first, binding), *sought.row(first + 1, binding)][..],
+            len => {
+                several = (first..first + len).map(|source| *sought.row(source, binding)).collect();
+                &several
+            }
+        };
         let shortest = rows.iter().min_by_key(|row| row.len_bound());
         let bounds = || Bounds::of(&link.conditions, link.variable, chunk, binding, environment);
         match (link.image, shortest) {
+            (Some(image), _) if values.len() == 1 => {
+                let key = self.image_key(image, chunk, binding, values.list()[0]);
+                let image_row = self.readers[image.probe].row(&key);
+                match shortest.filter(|shortest| shortest.len_bound() < image_row.len_bound()) {
+                    Some(shortest) => values.load_intersection(&[*shortest, image_row], &mut worker.union),
+                    None => values.load(&image_row, &mut worker.union),
+                }
+                self.spend(step, image.work_per_key as u64, worker)?;
+                rows.iter().for_each(|row| values.intersect(row));
+            }
             (Some(image), _) => {
                 self.unite_image(image, (sought, binding), values.list(), Target::Union, worker)?;
                 if rows.is_empty() && link.excluded.is_empty() {
@@ -116,7 +136,7 @@ impl Execution<'_> {
         }
         for condition in &link.conditions {
             if !values.is_empty() {
-                restrict(
+                let evaluated = restrict(
                     condition,
                     link.variable,
                     (chunk, binding),
@@ -124,6 +144,7 @@ impl Execution<'_> {
                     environment,
                     &mut worker.scratch,
                 )?;
+                self.spend(step, evaluated * EVALUATION_WORK, worker)?;
             }
         }
         Ok(())
@@ -132,10 +153,11 @@ impl Execution<'_> {
     /// The key of `image` for `binding`, with `id` in its hole.
     #[inline]
     pub(super) fn image_key(&self, image: Image, chunk: &Chunk, binding: usize, id: Id) -> Key {
-        let arguments = self.plan.probes[image.probe].key.iter().enumerate();
-        arguments
-            .map(|(at, &argument)| if at == image.hole { id } else { chunk.value(argument, binding) })
-            .collect()
+        let mut key = Key::new();
+        for (position, &argument) in self.plan.probes[image.probe].key.iter().enumerate() {
+            key.push(if position == image.hole { id } else { chunk.value(argument, binding) });
+        }
+        key
     }
 
     /// Adds to `target` the rows of `image` with each of `kept` in its hole.

@@ -17,6 +17,9 @@ use crate::join::plan::{Plan, Sink, Step, StepKind};
 use crate::join::relation::Relations;
 use crate::terms::Id;
 
+/// A request leaves the pool after this much work, so that others get their turn.
+const SLICE_WORK: u64 = 1 << 21;
+
 /// A plan with a reader for each of its probes. It can be run any number of times.
 pub(crate) struct OpenJoin<'a> {
     pub(in crate::join) plan: Arc<Plan>,
@@ -92,6 +95,7 @@ impl<'r> Run<'r> {
             let first_slice = u64::from(context.cutoffs.thresholds().least_budget / 16);
             return self.execute(budget.min(first_slice), false, context);
         }
+        let budget = if context.workers.is_some() { budget.min(SLICE_WORK) } else { budget };
         context.share_out(self.spent, |context| self.execute(budget, false, context))
     }
 

@@ -14,6 +14,9 @@ use crate::terms::Id;
 
 /// The work of listing a row.
 const ROW_WORK: u64 = 2;
+/// Searching the set of a row costs as much as listing this many rows.
+const SET_TEST_ROWS: u64 = 4;
+
 /// A trial reads this many stretches of a table, of this many rows each.
 const SAMPLED_STRETCHES: usize = 128;
 const STRETCH_ROWS: usize = 16;
@@ -66,8 +69,12 @@ impl<'s> Picked<'s> {
         match (self.scan.values, row.only_value()) {
             (SetUse::Ignore, _) => {}
             (SetUse::Count, _) => self.lengths.push(row.values().len_bound() as u64),
-            (SetUse::Test(expected), _) if row.values().contains(id(expected)) => {}
-            (SetUse::Test(_), _) => return,
+            (SetUse::Test(expected), only) => {
+                self.seen += if only.is_some() { 0 } else { SET_TEST_ROWS };
+                if !row.contains(id(expected)) {
+                    return;
+                }
+            }
             (SetUse::Defer(_), _) => self.values.push(row.handle()),
             (SetUse::Flatten(_), Some(value)) => self.values.push(value),
             (SetUse::Flatten(_), None) => return self.flatten(origin, row, worker),

@@ -16,6 +16,8 @@ pub(super) const CONDITION: f64 = 3.0;
 pub(super) const COMPUTING: f64 = 6.0;
 /// Listing a row of a wide table.
 pub(super) const SCANNED_ROW: f64 = 2.0;
+/// Searching the set of such a row, which lies elsewhere.
+pub(super) const SEARCHED_SET: f64 = 8.0;
 /// A lookup by at most one id, and one by a hashed key.
 const LOOKUP: f64 = 4.0;
 const HASHED_LOOKUP: f64 = 8.0;

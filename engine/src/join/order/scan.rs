@@ -3,7 +3,7 @@
 use foldlog_schemes::Access;
 use smallvec::SmallVec;
 
-use super::estimate::{BINDING, SCANNED_ROW, surviving_share};
+use super::estimate::{BINDING, SCANNED_ROW, SEARCHED_SET, surviving_share};
 use super::moves::{Binder, Candidate, Checks, Estimate};
 use super::search::{Demand, Search, State};
 use crate::ir::{Argument, Variable, variables};
@@ -129,7 +129,9 @@ impl Search<'_> {
         };
         let lookup = if access.key().len() > 0 { estimator.lookup_work(atom, &access) } else { 0.0 };
         let turn = if action_before == Action::Loop { BINDING } else { 0.0 };
-        let work = inputs * (turn + lookup + rows * SCANNED_ROW);
+        let searches_sets = matches!(scan.values, SetUse::Test(_)) && set_len > 1.5;
+        let work =
+            inputs * (turn + lookup + rows * (SCANNED_ROW + if searches_sets { SEARCHED_SET } else { 0.0 }));
         let values = if inputs <= 1.0 { (rows * share).max(1.0) } else { rows * share };
         let estimate = Estimate { inputs, values, work, setup: estimator.setup(atom, &access, inputs) };
         let key = access.key().map(|column| arguments[column]).collect();

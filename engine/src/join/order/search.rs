@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasher, Hash, Hasher};
 
+use foldhash::HashMap;
 use foldhash::fast::FixedState;
 use smallvec::SmallVec;
 
@@ -9,6 +10,7 @@ use super::estimate::{BINDING, Estimator, MOST_ROWS};
 use super::moves::{Binder, Candidate, Estimate, Move, Order};
 use crate::expr::comparison_on;
 use crate::ir::{Argument, Body, Variable, variables};
+use crate::join::corrections::Correction;
 use crate::join::plan::{Action, SetUse, Source};
 
 /// The moves that may be tried for a better order than the first.
@@ -17,6 +19,13 @@ const TRIED_MOVES: std::ops::RangeInclusive<f64> = 24.0..=600.0;
 const WORK_PER_TRY: f64 = 2000.0;
 /// An unfiltered set is emitted or counted whole. With conditions, one that is shorter goes value by value.
 const LEAST_FILTERED_SET: f64 = 4.0;
+
+/// The shortest set that is mapped whole through an atom: one with a key of one id, and one with a longer key.
+const LEAST_KEPT_SET: f64 = 1.5;
+const LEAST_KEPT_FOR_HASHING: f64 = 4.0;
+
+/// So few bindings gain nothing from overlapping, and their sets may be far from the mean.
+const FEW_BINDINGS: f64 = 16.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum State {
@@ -63,6 +72,14 @@ pub(super) struct Deferred {
     pub(super) len: f64,
 }
 
+/// A candidate whose estimate has been corrected.
+struct Priced {
+    candidate: Candidate,
+    signature: u64,
+    state: u64,
+    correction: Correction,
+}
+
 pub(super) struct Search<'a> {
     pub(super) question: Question<'a>,
     pub(super) estimator: &'a Estimator<'a>,
@@ -77,6 +94,8 @@ pub(super) struct Search<'a> {
     /// The moves so far.
     pub(super) order: Order,
     pub(super) best: Option<Order>,
+    /// By [state](Self::state_after): its bindings, by the first order that reached it.
+    cardinalities: HashMap<u64, f64>,
     /// The moves that were tried after the first, greedy descent.
     tries: Option<usize>,
 }
@@ -150,6 +169,7 @@ impl<'a> Search<'a> {
             deferred,
             order,
             best: None,
+            cardinalities: HashMap::default(),
             tries: None,
         }
     }
@@ -212,6 +232,17 @@ impl<'a> Search<'a> {
             || self.conditions_of[variable as usize].iter().any(compares)
     }
 
+    /// Whether `atom` can give the values of one variable. A wide table with more to bind is scanned instead: an index for
+    /// each of its prefixes would cost more than it saves, and an estimate for each would multiply their errors.
+    pub(super) fn offers_sets(&self, atom: usize) -> bool {
+        let named = self.arguments(atom).iter().filter(|&&argument| self.state(argument) != State::Wildcard);
+        self.question.is_generic
+            || self.free_variables(atom).count() == 1
+            || named.count() <= 2
+            || self.deferred(atom).is_some()
+            || self.estimator.relations[atom].set_column().is_none()
+    }
+
     fn can_bind(&self, variable: Variable) -> bool {
         let atoms = &self.atoms_of[variable as usize];
         if self.question.summed.contains(&variable) {
@@ -228,8 +259,13 @@ impl<'a> Search<'a> {
         // Two atoms that share only a later variable may be best intersected on it.
         let keeps_to_links = self.states.len() > 4 && next.iter().any(|&variable| self.is_linked(variable));
         next.retain(|&variable| !keeps_to_links || self.is_linked(variable));
+        let has_source = |&variable: &Variable| {
+            self.computing(variable).is_some()
+                || self.atoms_of[variable as usize].iter().any(|&atom| self.offers_sets(atom))
+        };
+        let alone: Vec<Variable> = next.iter().copied().filter(has_source).collect();
         let mut candidates: Vec<Candidate> =
-            next.iter().map(|&variable| self.variable_move(variable)).collect();
+            alone.into_iter().map(|variable| self.variable_move(variable)).collect();
         let mut atoms: Vec<usize> =
             next.iter().flat_map(|&variable| &self.atoms_of[variable as usize]).copied().collect();
         atoms.retain(|&atom| {
@@ -270,33 +306,80 @@ impl<'a> Search<'a> {
         self.tries.is_none_or(|tries| (tries as f64) < worth.clamp(*TRIED_MOVES.start(), *TRIED_MOVES.end()))
     }
 
+    /// The same for all orders that have the same bindings after `candidate`, if it is looped over.
+    fn state_after(&self, candidate: &Candidate) -> u64 {
+        let hash = |kind: u8, item: usize| FixedState::default().hash_one((kind, item));
+        let probes = || self.order.probes.iter().chain(&candidate.probes);
+        let mut atoms: SmallVec<[usize; 16]> = probes().map(|probe| probe.atom).collect();
+        atoms.sort_unstable();
+        atoms.dedup();
+        let is_wildcard =
+            |atom: usize, column: usize| self.state(self.arguments(atom)[column]) == State::Wildcard;
+        let repeats =
+            probes().filter(|probe| probe.access.listed().any(|column| is_wildcard(probe.atom, column)));
+        let moves = &self.order.moves;
+        let earlier = moves.iter().enumerate().flat_map(|(position, each)| {
+            let action = if position + 1 == moves.len() { candidate.action_before } else { each.action };
+            each.binder
+                .variables()
+                .into_iter()
+                .map(move |variable| hash((action == Action::Loop).into(), variable as usize))
+        });
+        let own = candidate.binder.variables().into_iter().map(|variable| hash(1, variable as usize));
+        let read =
+            atoms.into_iter().map(|atom| hash(2, atom)).chain(repeats.map(|probe| hash(3, probe.atom)));
+        earlier.chain(own).chain(read).fold(0, u64::wrapping_add)
+    }
+
+    /// Estimates err in each order differently, and the search would pick the order that errs most in its own favour.
+    /// So all orders that reach a state share one estimate for it.
+    fn correct(&self, mut candidate: Candidate) -> Priced {
+        let signature = self.signature(&candidate);
+        let state = self.state_after(&candidate);
+        let mut correction = self.estimator.corrections.of(signature);
+        let estimate = &mut candidate.estimate;
+        if let Some(bindings) =
+            self.cardinalities.get(&state).filter(|_| estimate.inputs * estimate.values > 0.0)
+        {
+            correction.fan_out = bindings / (estimate.inputs * estimate.values);
+        }
+        estimate.values *= correction.fan_out;
+        estimate.work *= correction.work;
+        Priced { candidate, signature, state, correction }
+    }
+
     fn extend(&mut self, cost: f64) {
-        let mut candidates: Vec<_> =
-            self.candidates().into_iter().map(|each| (self.signature(&each), each)).collect();
+        let mut candidates: Vec<Priced> =
+            self.candidates().into_iter().map(|each| self.correct(each)).collect();
         if candidates.is_empty() {
             self.tries.get_or_insert(0);
             return self.complete(cost);
         }
-        for (signature, candidate) in &mut candidates {
-            let correction = self.estimator.corrections.of(*signature);
-            candidate.estimate.values *= correction.fan_out;
-            candidate.estimate.work *= correction.work;
+        let promise = |each: &Priced| {
+            let Estimate { inputs, values, work, setup } = each.candidate.estimate;
+            work + setup + inputs * values * BINDING
+        };
+        candidates.sort_by(|a, b| promise(a).total_cmp(&promise(b)));
+        // The first descent follows an order that has run, so that its counts become the shared estimates.
+        let has_run = |each: &Priced| self.estimator.corrections.has_run(each.signature);
+        if let Some(position) = candidates.iter().position(has_run).filter(|_| self.tries.is_none()) {
+            candidates[..=position].rotate_right(1);
         }
-        let promise = |Estimate { inputs, values, work, setup }| work + setup + inputs * values * BINDING;
-        candidates.sort_by(|a, b| promise(a.1.estimate).total_cmp(&promise(b.1.estimate)));
-        for (signature, candidate) in candidates {
-            let cost = cost + candidate.estimate.work + candidate.estimate.setup;
+        for each in candidates {
+            let estimate = each.candidate.estimate;
+            let cost = cost + estimate.work + estimate.setup;
             if !self.may_try_more() {
                 return;
             }
             if self.best.as_ref().is_none_or(|best| cost < best.cost) {
                 self.tries = self.tries.map(|tries| tries + 1);
-                self.try_move(candidate, signature, cost);
+                self.cardinalities.entry(each.state).or_insert(estimate.inputs * estimate.values);
+                self.try_move(each, cost);
             }
         }
     }
 
-    fn try_move(&mut self, candidate: Candidate, signature: u64, cost: f64) {
+    fn try_move(&mut self, Priced { candidate, signature, correction, .. }: Priced, cost: f64) {
         let Candidate { binder, checks, action_before, probes, estimate, deferred_len } = candidate;
         let probes_before = self.order.probes.len();
         let columns_before = self.order.columns;
@@ -317,7 +400,6 @@ impl<'a> Search<'a> {
         let summed_out = self.summed_out_by(&binder, &probes);
         self.set_states(&bound, State::Bound);
         self.set_states(&summed_out, State::Wildcard);
-        let correction = self.estimator.corrections.of(signature);
         self.order.moves.push(Move { binder, checks, action: Action::Loop, estimate, signature, correction });
         self.order.probes.extend(probes);
         crate::maxima::descend(|| self.extend(cost));
@@ -354,12 +436,22 @@ impl<'a> Search<'a> {
             (Some(atom), None)
                 if !counts
                     && self.free_variables(atom).eq(next)
+                    && self.is_worth_keeping(last, atom)
                     && self.arguments(atom).iter().filter(|&&other| other == argument).count() == 1 =>
             {
                 (Action::Keep, Some(atom))
             }
             _ => (Action::Loop, None),
         }
+    }
+
+    /// A short set is better looped over, since the lookups of many bindings then overlap.
+    fn is_worth_keeping(&self, last: &Move, atom: usize) -> bool {
+        let named = self.arguments(atom).iter().filter(|&&argument| self.state(argument) != State::Wildcard);
+        let least = if named.count() > 2 { LEAST_KEPT_FOR_HASHING } else { LEAST_KEPT_SET };
+        last.estimate.values >= least
+            || last.estimate.inputs < FEW_BINDINGS
+            || self.question.demand == Demand::Distinct
     }
 
     /// Whether the conditions of a move are better applied to its set than to each of its values.

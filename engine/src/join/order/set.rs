@@ -124,7 +124,11 @@ impl Search<'_> {
             let setup = self.estimator.setup(atom, &probe.access, probe.reads);
             Offer { atom, len: self.row_len(&probe), setup, probe: Some(probe) }
         };
-        let mut offers: Vec<Offer> = self.atoms_of[variable as usize].iter().map(offer).collect();
+        let mut offers: Vec<Offer> = self.atoms_of[variable as usize]
+            .iter()
+            .filter(|&&atom| self.offers_sets(atom))
+            .map(offer)
+            .collect();
         let rank = |offer: &Offer| {
             if Some(offer.atom) == image_atom { -1.0 } else { inputs * offer.len + offer.setup }
         };
@@ -228,7 +232,7 @@ impl Search<'_> {
                     let is_optional = self.free_variables(atom).count() > 1;
                     if let Some(probe) = probe.as_mut().filter(|_| !self.question.is_generic) {
                         let is_needless =
-                            is_optional && (setup > tested * BINDING || probe.key.is_empty() && share > 0.5);
+                            is_optional && (setup > tested * BINDING || probe.key.is_empty() && share > 0.25);
                         probe.wants_index = !self.covers_atom(probe) || setup <= tested * lookup;
                         if is_needless {
                             // The atom will thin the values out all the same, at its next variable.

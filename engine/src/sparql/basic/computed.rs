@@ -182,7 +182,12 @@ impl<'a> Rows<'a> {
             (Some((from, id)), true) => link.total(from, id, self.relation.weights.as_deref(), graph),
             (Some((from, id)), false) => link.has_row(from, id, graph).into(),
             (None, true) => link.len(graph),
-            (None, false) => (link.size() > 0.0).into(),
+            (None, false) if link.is_countable() => (link.size() > 0.0).into(),
+            (None, false) => {
+                let mut subjects = Vec::new();
+                link.column(0, &mut subjects, graph);
+                subjects.into_iter().any(|subject| link.has_row(0, subject, graph)).into()
+            }
         })
     }
 
