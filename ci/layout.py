@@ -81,7 +81,10 @@ def room_faults(layout: Layout, crates: dict[str, Module]) -> Iterator[str]:
 
 
 def folder_graphs(root: Module) -> dict[Module, dict[str, set[str]]]:
-    """For each module with children: which use which. A subfolder counts as one, and so does the module's own file."""
+    """For each module with children: which use which. A subfolder counts as one.
+
+    The module's own file is left out. It holds the types that its children extend, and calls those children.
+    """
     graphs: dict[Module, dict[str, set[str]]] = defaultdict(lambda: defaultdict(set))
     for module in root.walk():
         for used in used_by(module):
@@ -90,12 +93,10 @@ def folder_graphs(root: Module) -> dict[Module, dict[str, set[str]]]:
             folder = module
             while folder.parent and used.path[: len(folder.path)] != folder.path:
                 folder = folder.parent
-            graphs[folder][entry_of(folder, module)].add(entry_of(folder, used))
+            if folder not in (module, used):
+                depth = len(folder.path)
+                graphs[folder][module.path[depth]].add(used.path[depth])
     return graphs
-
-
-def entry_of(folder: Module, module: Module) -> str:
-    return folder.file.name if module is folder else module.path[len(folder.path)]
 
 
 def faults(root: Path, layout: Layout) -> dict[str, list[str]]:

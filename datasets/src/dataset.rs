@@ -2,6 +2,7 @@ use std::fmt;
 use std::io::{self, BufWriter, Write};
 
 use crate::categories::CategoryGraph;
+use crate::objects::{self, ObjectTable};
 use crate::pointers::{self, PointerTable};
 use crate::{campus, graphs, ontology};
 
@@ -75,6 +76,18 @@ pub enum Dataset {
         /// The number of departments, each with about 3,700 triples.
         departments: u32,
     },
+    /// One table of a synthetic object-oriented program, as TSV.
+    Objects {
+        /// The table to write.
+        table: ObjectTable,
+        /// The number of packages, each with 30 methods.
+        packages: u32,
+    },
+    /// A path whose nodes each have an edge to and from one hub, as TSV.
+    Hub {
+        /// The number of nodes on the path.
+        nodes: u64,
+    },
 }
 
 impl Dataset {
@@ -86,6 +99,8 @@ impl Dataset {
             | Self::Chain { .. }
             | Self::Tree { .. }
             | Self::Grid { .. }
+            | Self::Hub { .. }
+            | Self::Objects { .. }
             | Self::Pointers { .. } => "tsv",
             Self::Skos { .. } | Self::Ontology { .. } => "nt",
             Self::OntologyRules => "dlog",
@@ -111,6 +126,8 @@ impl Dataset {
             Self::Chain { edges } => graphs::write_chain(edges, out),
             Self::Tree { edges } => graphs::write_tree(edges, seed, out),
             Self::Pointers { table, functions } => pointers::write(table, functions, seed, out),
+            Self::Objects { table, packages } => objects::write(table, packages, seed, out),
+            Self::Hub { nodes } => graphs::write_hub(nodes, out),
             Self::Grid { width, height } => graphs::write_grid(width, height, out),
             Self::Ontology { individuals } => ontology::write_triples(individuals, seed, out),
             Self::OntologyRules => ontology::write_rules(out),
@@ -138,6 +155,8 @@ impl fmt::Display for Dataset {
             Self::Grid { width, height } => write!(f, "grid {width} {height}"),
             Self::Pointers { table, functions } => write!(f, "pointers {} {functions}", table.name()),
             Self::Ontology { individuals } => write!(f, "ontology {individuals}"),
+            Self::Objects { table, packages } => write!(f, "objects {} {packages}", table.name()),
+            Self::Hub { nodes } => write!(f, "hub {nodes}"),
             Self::OntologyRules => f.write_str("ontology-rules"),
             Self::Campus { departments } => write!(f, "campus {departments}"),
         }

@@ -47,3 +47,9 @@ pub(crate) fn write_grid(width: u32, height: u32, out: &mut impl Write) -> io::R
     }
     Ok(())
 }
+
+/// It has few triangles, and any two of a triangle's edges join to a quadratic number of pairs.
+pub(crate) fn write_hub(nodes: u64, out: &mut impl Write) -> io::Result<()> {
+    write_chain(nodes.saturating_sub(1), out)?;
+    (0..nodes).try_for_each(|node| writeln!(out, "hub\tn{node}\nn{node}\thub"))
+}

@@ -13,11 +13,13 @@ mod campus;
 mod categories;
 mod dataset;
 mod graphs;
+mod objects;
 mod ontology;
 mod pointers;
 mod random;
 
 pub use dataset::{DEFAULT_CATEGORIES, DEFAULT_SEED, Dataset};
+pub use objects::ObjectTable;
 pub use pointers::PointerTable;
 
 const RDF_TYPE: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Read};
 use std::process::{Command, Stdio};
 
 use clap::{Command as Parser, FromArgMatches, Subcommand};
-use foldlog_datasets::{DEFAULT_CATEGORIES, DEFAULT_SEED, Dataset, PointerTable};
+use foldlog_datasets::{DEFAULT_CATEGORIES, DEFAULT_SEED, Dataset, ObjectTable, PointerTable};
 
 const COMMAND: &str = env!("CARGO_BIN_EXE_foldlog-datasets");
 
@@ -86,6 +86,8 @@ fn a_data_set_displays_as_its_arguments() {
         Dataset::Ontology { individuals: 10 },
         Dataset::OntologyRules,
         Dataset::Campus { departments: 2 },
+        Dataset::Objects { table: ObjectTable::Call, packages: 2 },
+        Dataset::Hub { nodes: 2 },
     ] {
         let parser = Dataset::augment_subcommands(Parser::new("datasets").no_binary_name(true));
         let matches = parser.try_get_matches_from(dataset.to_string().split(' ')).unwrap();
@@ -163,4 +165,22 @@ fn a_closed_pipe_ends_the_command_quietly() {
     let output = child.wait_with_output().unwrap();
     assert_eq!(&start, b"n0\tn1\n");
     assert!(output.status.success() && output.stderr.is_empty());
+}
+
+#[test]
+fn a_hub_is_joined_to_each_node_of_a_path() {
+    assert_eq!(
+        generate(Dataset::Hub { nodes: 2 }, DEFAULT_SEED),
+        "n0\tn1\nhub\tn0\nn0\thub\nhub\tn1\nn1\thub\n"
+    );
+}
+
+#[test]
+fn objects_are_of_a_class_of_their_own_package() {
+    let allocations = lines(Dataset::Objects { table: ObjectTable::Alloc, packages: 3 });
+    assert_eq!(allocations.len(), 3 * 30 * 4);
+    for line in allocations {
+        let cells: Vec<u32> = line.split('\t').map(|cell| cell[1..].parse().unwrap()).collect();
+        assert_eq!((cells[0], cells[0] / 30), (cells[1] / 12, cells[3] / 5), "{line}");
+    }
 }

@@ -21,7 +21,7 @@ pub struct Cutoffs {
     /// Runs of `1 << block_bits` keys share a shard, so that a scan in key order stays in cache.
     block_bits: u8,
     /// The least number of edges that may be patched into a closure before it is renumbered.
-    patch_allowance: usize,
+    patch_budget: usize,
     pub(crate) removal: RemovalCutoffs,
     engine: Thresholds,
     is_metered: bool,
@@ -73,8 +73,8 @@ impl Thresholds {
 pub(crate) struct RemovalCutoffs {
     /// So few steps are never worth labelling afresh.
     pub(crate) free_steps: u16,
-    /// The nodes and edges that a twig may have.
-    pub(crate) twig_steps: u16,
+    /// The nodes and edges that a subgraph may have.
+    pub(crate) subgraph_steps: u16,
     /// So few runs are always rechecked, and not united again.
     pub(crate) free_rechecks: u8,
     /// A label weighs at least this many times its holes, or else they are cut out of a copy.
@@ -82,8 +82,8 @@ pub(crate) struct RemovalCutoffs {
 }
 
 impl RemovalCutoffs {
-    const DEFAULT: Self = Self { free_steps: 64, twig_steps: 2048, free_rechecks: 8, weight_per_hole: 8 };
-    const FORCED: Self = Self { free_steps: 16, twig_steps: 4, free_rechecks: 3, weight_per_hole: 1 };
+    const DEFAULT: Self = Self { free_steps: 64, subgraph_steps: 2048, free_rechecks: 8, weight_per_hole: 8 };
+    const FORCED: Self = Self { free_steps: 16, subgraph_steps: 4, free_rechecks: 3, weight_per_hole: 1 };
 }
 
 impl Default for Cutoffs {
@@ -91,7 +91,7 @@ impl Default for Cutoffs {
         Self {
             grain: 4096,
             block_bits: 6,
-            patch_allowance: 1024,
+            patch_budget: 1024,
             removal: RemovalCutoffs::DEFAULT,
             engine: Thresholds::DEFAULT,
             is_metered: false,
@@ -105,7 +105,7 @@ impl Cutoffs {
         Self {
             grain: 1,
             block_bits: 0,
-            patch_allowance: 4,
+            patch_budget: 4,
             removal: RemovalCutoffs::FORCED,
             engine: Thresholds::FORCED,
             is_metered: false,
@@ -190,7 +190,7 @@ impl Cutoffs {
 
     /// Whether a closure that was numbered with `numbered` edges has had too many patched in.
     pub(crate) fn should_renumber(self, numbered: usize, patched: usize) -> bool {
-        patched > self.patch_allowance + numbered / 4
+        patched > self.patch_budget + numbered / 4
     }
 
     /// Maps `items`, which cost `work` in all, and keeps their order.

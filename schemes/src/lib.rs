@@ -43,7 +43,7 @@ pub use image::{Damage, ImageReader, ImageSink, ImageSource};
 pub use lazy::{Lazy, Workers};
 pub use meter::{Overlap, Section};
 pub use plain::Plain;
-pub use reader::{CROSSED_OUT, Groups, Lookup, Reader, RowView, Sieve, StoredRow, Weights};
+pub use reader::{CROSSED_OUT, CachedIntersection, Groups, Lookup, Reader, RowView, StoredRow, Weights};
 pub use rows::Batch;
 pub use scheme::{Domain, FactRun, FactRuns, Scheme, Spread};
 pub use set::{Accumulator, IdSet, Values};

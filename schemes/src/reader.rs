@@ -1,16 +1,16 @@
 //! Set-at-a-time lookups in the union of several tables.
 
 mod batched;
+mod intersection;
 mod scan;
-mod sieve;
 mod total;
 mod view;
 
 use smallvec::SmallVec;
 
 pub use self::batched::CROSSED_OUT;
+pub use self::intersection::CachedIntersection;
 pub use self::scan::{Groups, StoredRow};
-pub use self::sieve::Sieve;
 pub use self::total::Weights;
 pub use self::view::RowView;
 use crate::access::Columns;

@@ -42,6 +42,14 @@ fn runs(workloads: &Workloads) -> Result<Vec<(&'static str, &'static str, Worklo
         ("plain-same-generation", MULTI_SCHEME, workloads.over_graph("same-generation", dag(1_000, 5_000))?),
         ("plain-cliques", MULTI_SCHEME, workloads.over_graph("cliques", dag(300, 12_000))?),
         ("plain-wide-cycle", MULTI_SCHEME, workloads.over_graph("wide-cycle", dag(200, 3_000))?),
+        (
+            "plain-hub-triangles",
+            MULTI_SCHEME,
+            workloads.over_graph("triangles", Dataset::Hub { nodes: 20_000 })?,
+        ),
+        ("wide-call-graph", MULTI_SCHEME, workloads.objects(Program::CALL_GRAPH, 40)?),
+        ("wide-contexts", MULTI_SCHEME, workloads.objects(Program::CONTEXTS, 4)?),
+        ("wide-liveness", MULTI_SCHEME, workloads.objects(Program::LIVENESS, 20)?),
         ("negation", MULTI_SCHEME, workloads.over_graph("negation", dag(3_000, 15_000))?),
         ("aggregates", MULTI_SCHEME, workloads.over_graph("aggregates", dag(3_000, 20_000))?),
         ("expressions", MULTI_SCHEME, workloads.over_graph("expressions", dag(3_000, 12_000))?),
@@ -62,6 +70,7 @@ fn runs(workloads: &Workloads) -> Result<Vec<(&'static str, &'static str, Worklo
             MULTI_SCHEME,
             alternate(&workloads.cache, &categories(5_000)?, 400)?.stepwise,
         ),
+        ("delete-wide", MULTI_SCHEME, deleting(workloads.objects(Program::LIVENESS, 10)?, 3)?),
         ("delete-rule", MULTI_SCHEME, toggled),
         ("query-skos", MULTI_SCHEME, queried),
     ])

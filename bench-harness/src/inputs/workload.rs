@@ -108,7 +108,7 @@ impl Input {
     }
 }
 
-/// A program over tables. Each exists under this name for foldlog and for every peer.
+/// A program over tables. It has this name for foldlog and for each peer that runs it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Program {
     pub(crate) name: &'static str,
@@ -123,6 +123,9 @@ impl Program {
     pub(crate) const VALUE_FLOW: Self =
         Self { name: "value-flow", results: &["flows", "sameCell", "sameValue"] };
     pub(crate) const FIELD_ALIAS: Self = Self { name: "field-alias", results: &["alias"] };
+    pub(crate) const CALL_GRAPH: Self = Self { name: "call-graph", results: &["calls", "holds", "pointsTo"] };
+    pub(crate) const CONTEXTS: Self = Self { name: "contexts", results: &["calls", "holds", "pointsTo"] };
+    pub(crate) const LIVENESS: Self = Self { name: "liveness", results: &["live", "wasted"] };
 }
 
 /// The program of this name among the data sets.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use foldlog_datasets::{DEFAULT_CATEGORIES, Dataset, PointerTable};
+use foldlog_datasets::{DEFAULT_CATEGORIES, Dataset, ObjectTable, PointerTable};
 
 use super::{Cache, Input, Program, Workload, known_counts, rule_file, turtle};
 use crate::console::tell;
@@ -147,12 +147,16 @@ impl Workloads {
         Ok(Workload::new(data.to_string(), None, vec![Input { table, path: self.cache.generated(data)? }]))
     }
 
-    /// `program` on the public graph or the SPEC benchmark of this name.
+    /// `program` on the public graph or the SPEC benchmark of this name. The wide programs have only generated data.
     pub(crate) fn general(&self, program: Program, name: &str) -> Result<Workload> {
         let (nodes, edges_per_node) = match program {
             Program::CLOSURE => (self.preset.pick(300, 3_000, 20_000), 4),
             Program::SAME_GENERATION => (self.preset.pick(100, 700, 4_000), 10),
             Program::CLIQUES => self.preset.pick((40, 8), (250, 50), (600, 120)),
+            Program::CALL_GRAPH | Program::LIVENESS => {
+                return self.objects(program, self.preset.pick(3, 200, 2_000));
+            }
+            Program::CONTEXTS => return self.objects(program, self.preset.pick(2, 20, 200)),
             _ => return self.pointer_analysis(program, name),
         };
         let stand_in = Dataset::Dag { nodes, edges: u64::from(nodes * edges_per_node) };
@@ -181,6 +185,13 @@ impl Workloads {
         let inputs = pointer_tables(program).iter().map(input).collect::<Result<_>>()?;
         Ok(Workload::new(format!("pointers {functions}"), Some(rule_file(program.name)), inputs))
     }
+    pub(crate) fn objects(&self, program: Program, packages: u32) -> Result<Workload> {
+        let input = |&table: &ObjectTable| {
+            Ok(Input::table(table.name(), self.cache.generated(Dataset::Objects { table, packages })?))
+        };
+        let inputs = object_tables(program).iter().map(input).collect::<Result<_>>()?;
+        Ok(Workload::new(format!("objects {packages}"), Some(rule_file(program.name)), inputs))
+    }
 }
 
 fn in_owl_rl(data: &str, file: PathBuf) -> Workload {
@@ -192,5 +203,13 @@ fn pointer_tables(program: Program) -> &'static [PointerTable] {
     match program {
         Program::FIELD_ALIAS => &[PointerTable::Assign, PointerTable::Dereference, PointerTable::Field],
         _ => &[PointerTable::Assign, PointerTable::Dereference],
+    }
+}
+
+fn object_tables(program: Program) -> &'static [ObjectTable] {
+    use ObjectTable::{Alloc, Call, Copy, Entry, Implements, Load, Method, Next, Reads, Store, Writes};
+    match program {
+        Program::LIVENESS => &[Next, Reads, Writes],
+        _ => &[Copy, Entry, Method, Implements, Alloc, Load, Store, Call],
     }
 }

@@ -16,16 +16,44 @@ use crate::units;
 pub(super) const TABLE: Table = Table {
     name: "general",
     title: "Targets for general Datalog",
-    rows: || WORK.iter().map(|work| work.0.name).chain(LATER_ROWS.map(|row| row.0)).collect(),
+    rows: || all_work().map(|work| work.0.name).chain(LATER_ROWS.map(|row| row.0)).collect(),
     measure,
 };
 
-/// Programs and their public data. Each is a row, under the program's name.
-const WORK: [(Program, &str); 4] = [
-    (Program::SAME_GENERATION, "ego-Facebook"),
-    (Program::CLIQUES, "ego-Facebook"),
-    (Program::VALUE_FLOW, "leela"),
-    (Program::FIELD_ALIAS, "nab"),
+/// Programs of one kind, and what is asked of them against Ascent.
+struct Group {
+    kind: &'static str,
+    /// Programs and their public data. Each is a row, under the program's name.
+    work: &'static [(Program, &'static str)],
+    least_speed_up: f64,
+    mean_speed_up: f64,
+    share_of_peak: f64,
+}
+
+const GROUPS: [Group; 2] = [
+    Group {
+        kind: "dense",
+        work: &[
+            (Program::SAME_GENERATION, "ego-Facebook"),
+            (Program::CLIQUES, "ego-Facebook"),
+            (Program::VALUE_FLOW, "leela"),
+            (Program::FIELD_ALIAS, "nab"),
+        ],
+        least_speed_up: 2.0,
+        mean_speed_up: 5.0,
+        share_of_peak: 0.5,
+    },
+    Group {
+        kind: "wide and sparse",
+        work: &[
+            (Program::CALL_GRAPH, "objects"),
+            (Program::CONTEXTS, "objects"),
+            (Program::LIVENESS, "objects"),
+        ],
+        least_speed_up: 1.5,
+        mean_speed_up: 3.0,
+        share_of_peak: 1.0,
+    },
 ];
 const HEAVY_WORK: (Program, &str) = (Program::VALUE_FLOW, "mcf");
 
@@ -34,25 +62,32 @@ const LATER_ROWS: [finding::Row; 3] =
 
 const SHUFFLES: usize = 4;
 
+fn all_work() -> impl Iterator<Item = (Program, &'static str)> {
+    GROUPS.iter().flat_map(|group| group.work).copied()
+}
+
 fn measure(bench: &mut Bench) -> Result<Page> {
-    let (mut findings, mut speed_ups) = (Vec::new(), Vec::new());
-    for work in WORK {
-        if bench.selects(work.0.name) {
-            let [speed, memory] = against_ascent(bench, work)?;
-            speed_ups.push(speed.measured);
-            findings.extend([(work.0.name, speed), (work.0.name, memory)]);
+    let mut findings = Vec::new();
+    for group in &GROUPS {
+        let mut speed_ups = Vec::new();
+        for &work in group.work {
+            if bench.selects(work.0.name) {
+                let [speed, memory] = against_ascent(bench, group, work)?;
+                speed_ups.push(speed.measured);
+                findings.extend([(work.0.name, speed), (work.0.name, memory)]);
+            }
         }
-    }
-    if speed_ups.len() == WORK.len() {
-        let mean = Finding {
-            work: "The geometric mean of these four".to_owned(),
-            goal: Goal::AtLeast(5.0),
-            unit: units::times,
-            meaning: "as fast as Ascent",
-            runs: String::new(),
-            measured: Measured::geometric_mean(&speed_ups),
-        };
-        findings.push(("", mean));
+        if speed_ups.len() == group.work.len() {
+            let mean = Finding {
+                work: format!("The geometric mean of the {} programs", group.kind),
+                goal: Goal::AtLeast(group.mean_speed_up),
+                unit: units::times,
+                meaning: "as fast as Ascent",
+                runs: String::new(),
+                measured: Measured::geometric_mean(&speed_ups),
+            };
+            findings.push(("", mean));
+        }
     }
     findings.extend(finding::measure(bench, &LATER_ROWS)?);
     let notes = [
@@ -77,7 +112,7 @@ fn numbered(bench: &Bench, (program, data): (Program, &str)) -> Result<(Workload
 }
 
 /// Each variant takes turns with foldlog in a contest of its own, so that the first can bound the second.
-fn against_ascent(bench: &mut Bench, work: (Program, &str)) -> Result<[Finding; 2]> {
+fn against_ascent(bench: &mut Bench, group: &Group, work: (Program, &str)) -> Result<[Finding; 2]> {
     let (workload, [parallel, serial]) = with_ascent(bench, work)?;
     let foldlog = bench.foldlog.contestant(&workload, THREADS);
     let first = bench.race(&workload, vec![foldlog.clone(), parallel])?;
@@ -92,7 +127,7 @@ fn against_ascent(bench: &mut Bench, work: (Program, &str)) -> Result<[Finding; 
     Ok([
         Finding {
             work: workload.label.clone(),
-            goal: Goal::AtLeast(2.0),
+            goal: Goal::AtLeast(group.least_speed_up),
             unit: units::times,
             meaning: "as fast as Ascent",
             runs: times_of([ours, rival, &other.series[1]]),
@@ -100,7 +135,7 @@ fn against_ascent(bench: &mut Bench, work: (Program, &str)) -> Result<[Finding; 
         },
         Finding {
             work: workload.label,
-            goal: Goal::AtMost(0.5),
+            goal: Goal::AtMost(group.share_of_peak),
             unit: units::percent,
             meaning: "of its peak",
             runs: peaks_of([ours, rival]),
@@ -167,7 +202,7 @@ fn shuffled(bench: &mut Bench) -> Result<Vec<Finding>> {
             measured: Measured::own(worst_over_best(&contest)).unless_wrong(&contest),
         })
     };
-    WORK.into_iter().map(judge).collect()
+    all_work().map(judge).collect()
 }
 
 fn worst_over_best(contest: &Contest) -> Option<f64> {

@@ -45,3 +45,17 @@ fn it_has_every_documented_field_and_counts_no_fact_twice() {
         }
     }
 }
+
+#[test]
+fn a_profile_gives_each_rule_its_place_and_its_new_facts() {
+    let rules = "two(X, Z) :- edge(X, Y), edge(Y, Z) .\n\nloop(X) :- edge(X, X) .\n";
+    let folder = Folder::with(&[("p.dlog", rules), ("edge.tsv", "a\tb\nb\tc\nc\tc\n")]);
+    folder.stdout("run p.dlog edge.tsv --profile -q --report r.json");
+    let report: Value = serde_json::from_str(&folder.read("r.json")).unwrap();
+    let rules = report["rules"].as_array().unwrap();
+    assert!(rules.iter().map(|rule| rule["seconds"].as_f64().unwrap()).is_sorted_by(|a, b| a >= b));
+    let mut found: Vec<String> =
+        rules.iter().map(|rule| format!("{}:{} {}", rule["file"], rule["line"], rule["facts"])).collect();
+    found.sort();
+    assert_eq!(found, [r#""p.dlog":1 3"#, r#""p.dlog":3 1"#]);
+}

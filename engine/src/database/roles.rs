@@ -69,9 +69,9 @@ impl Hash for TableKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Role {
     /// The facts that the user gave, whether or not rules derive them too.
-    Given(PredicateId),
+    Edb(PredicateId),
     /// What rules derive: the whole of a plain predicate, or a union's own facts.
-    Derived(PredicateId, Scheme),
+    Idb(PredicateId, Scheme),
     /// What rules derive for a compressed table to infer from.
     Edges(PredicateId),
     /// What the prepending rules of a recursion that grows at both ends derive.
@@ -84,7 +84,7 @@ pub(crate) enum Role {
 impl Role {
     pub(crate) fn predicate(self) -> PredicateId {
         match self {
-            Self::Given(predicate) | Self::Derived(predicate, _) | Self::Paths(predicate) => predicate,
+            Self::Edb(predicate) | Self::Idb(predicate, _) | Self::Paths(predicate) => predicate,
             Self::Prepended(predicate) | Self::Edges(predicate) | Self::Compressed(predicate, _) => predicate,
         }
     }

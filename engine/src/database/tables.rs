@@ -61,12 +61,12 @@ impl Database {
 
     /// The facts that were given for `predicate`, if any were.
     pub(crate) fn edb(&self, predicate: PredicateId) -> Option<&Table> {
-        self.registry.find(Role::Given(predicate)).map(|table| &self.tables[table])
+        self.registry.find(Role::Edb(predicate)).map(|table| &self.tables[table])
     }
 
     /// Queues given facts for the next run.
     pub(crate) fn add_edb(&mut self, catalog: &Catalog, predicate: PredicateId, facts: Batch) {
-        let table = self.registry.id(Role::Given(predicate));
+        let table = self.registry.id(Role::Edb(predicate));
         self.create_tables(catalog);
         self.tables[table].schedule(facts);
     }

@@ -102,8 +102,8 @@ impl Guard<'_> {
         let plan = &run.join.plan;
         let read = self.relations[..plan.atoms].iter().map(|relation| relation.size());
         let found = plan.steps.last().map_or(0, |step| run.output.counts[step.number].outputs);
-        let allowance = u64::from(self.context.cutoffs.thresholds().most_work_per_fact);
-        plan.atoms > 2 && run.spent / allowance > read.fold(found, u64::saturating_add)
+        let work_budget = u64::from(self.context.cutoffs.thresholds().most_work_per_fact);
+        plan.atoms > 2 && run.spent / work_budget > read.fold(found, u64::saturating_add)
     }
 }
 

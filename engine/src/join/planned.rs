@@ -37,7 +37,7 @@ pub(crate) struct Join {
     runs_when_planned: u64,
     work_since_planning: f64,
     /// Whether a run has been far off its estimate.
-    is_doubted: bool,
+    is_misjudged: bool,
     /// By step: those of the runs since the plan was made.
     counts: Vec<Counts>,
 }
@@ -100,7 +100,7 @@ impl Join {
             runs: 0,
             runs_when_planned: 0,
             work_since_planning: 0.0,
-            is_doubted: false,
+            is_misjudged: false,
             counts: Vec::new(),
         })
     }
@@ -135,7 +135,7 @@ impl Join {
         let has_moved = |(then, relation): (&Option<usize>, &&dyn Relation)| {
             then.zip(relation.set_column()).is_some_and(|(then, now)| then != now)
         };
-        let is_stale = is_resized || self.is_doubted || self.runs > 2 * self.runs_when_planned;
+        let is_stale = is_resized || self.is_misjudged || self.runs > 2 * self.runs_when_planned;
         let planning_work =
             f64::from(context.cutoffs.thresholds().least_budget / 16) * (self.sizes.len() as f64).powi(2);
         let is_due = is_stale && self.work_since_planning + self.plan.cost * growth >= planning_work
@@ -160,7 +160,7 @@ impl Join {
         self.scale = 1.0;
         self.runs_when_planned = self.runs;
         self.work_since_planning = 0.0;
-        self.is_doubted = false;
+        self.is_misjudged = false;
         self.counts.clear();
     }
 
@@ -193,7 +193,7 @@ impl Join {
         } else if output.abandoned == 0 {
             self.counts.resize(output.counts.len().max(self.counts.len()), Counts::default());
             self.counts.iter_mut().zip(&output.counts).for_each(|(total, &more)| *total += more);
-            self.is_doubted |= context.cutoffs.is_large(spent / 4) && spent as f64 > expected * TOLERANCE;
+            self.is_misjudged |= context.cutoffs.is_large(spent / 4) && spent as f64 > expected * TOLERANCE;
         }
         Ok(output)
     }

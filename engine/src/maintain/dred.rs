@@ -24,7 +24,7 @@ struct DRed<'a> {
     tasks: &'a [usize],
     /// By table: the scratch table of what is to be removed from it, which for a closure is edges.
     cut: HashMap<TableId, TableId>,
-    /// By table: the scratch table of the facts that are in doubt with that.
+    /// By table: the scratch table of the facts that are overdeleted from that.
     overdeleted: HashMap<TableId, TableId>,
     /// By an aggregate's table: the scratch table of the groups to aggregate again.
     groups: HashMap<TableId, TableId>,

@@ -87,8 +87,7 @@ impl Materialisation {
         let cutoffs = self.database.cutoffs;
         let distinct = Table::of(width, facts, cutoffs);
         let mut given = 0;
-        if let Some(table) =
-            predicate.and_then(|predicate| self.database.registry.find(Role::Given(predicate)))
+        if let Some(table) = predicate.and_then(|predicate| self.database.registry.find(Role::Edb(predicate)))
         {
             let facts = View::new(width, Domain::All, [(&distinct, false)]).copy(cutoffs);
             let held = self.database.tables[table].resting_on(&facts, u64::MAX, cutoffs).unwrap_or_default();
@@ -126,7 +125,7 @@ impl Materialisation {
         let old = std::mem::replace(self, empty);
         self.agenda.profiler = old.agenda.profiler;
         for (&role, table) in old.database.registry.roles().iter().zip(old.database.tables) {
-            if let Role::Given(predicate) = role
+            if let Role::Edb(predicate) = role
                 && predicate.index() < program.catalog.len()
                 && program.catalog[predicate].has_given_facts
             {

@@ -45,7 +45,7 @@ impl Materialisation {
         self.database.create_tables(&program.catalog);
 
         let mut is_emptied: Vec<bool> =
-            self.database.registry.roles().iter().map(|role| !matches!(role, Role::Given(_))).collect();
+            self.database.registry.roles().iter().map(|role| !matches!(role, Role::Edb(_))).collect();
         self.plan.tasks.iter().for_each(|task| is_emptied[task.target] = false);
         let may_lose_facts = has_lost_rules || !program.is_monotone();
         let is_inherited = |&table: &TableId| match self.database.support[table] {

@@ -132,7 +132,7 @@ impl Maintainer<'_> {
         watchers.iter().try_for_each(|&watcher| self.note_new_matches(watcher, context))
     }
 
-    /// Leaves of the current stratum's losses only what its tables have not regained.
+    /// Leaves of the current stratum's losses only what its tables have not rederived.
     pub(super) fn forget_rederived(&mut self, context: Context<'_>) -> Result<(), Stop> {
         if self.deletions.unsettled.is_empty() {
             return Ok(());

@@ -7,8 +7,8 @@
 use foldhash::HashSet;
 
 use crate::dependencies::components;
+use crate::ir::Argument;
 use crate::program::{Atom, PredicateId, Program, Rule, variables};
-use crate::syntax::Argument;
 
 /// A family, or its inverse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

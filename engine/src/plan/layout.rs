@@ -43,7 +43,7 @@ pub(super) fn lay_out(
         let with_facts =
             family.predicates.iter().filter(|&&predicate| program.catalog[predicate].has_given_facts);
         let given = with_facts.map(|&predicate| {
-            let table = builder.registry.id(Role::Given(program.catalog.whole(predicate)));
+            let table = builder.registry.id(Role::Edb(program.catalog.whole(predicate)));
             Member::new(table, families.of(predicate).is_inverted)
         });
         let given = given.collect();
@@ -77,7 +77,7 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn derived(&mut self, family: usize, scheme: Scheme) -> TableId {
-        self.registry.id(Role::Derived(self.families.all[family].predicates[0], scheme))
+        self.registry.id(Role::Idb(self.families.all[family].predicates[0], scheme))
     }
 
     fn plain(&mut self, family: usize, given: Vec<Member>, has_rules: bool) -> Layout {

@@ -4,8 +4,8 @@
 //! are closed, satisfies the rule as written.
 
 use super::families::Families;
+use crate::ir::Argument;
 use crate::program::{Kind, Rule};
-use crate::syntax::Argument;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rewrite {

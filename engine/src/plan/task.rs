@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use super::Rewrite;
 use crate::database::TableId;
-use crate::ir::Aggregation;
+use crate::ir::{Aggregation, Argument};
 use crate::program::{Body, HasArguments, Rule};
-use crate::syntax::Argument;
 
 /// A position in [`Plan::views`](super::Plan::views).
 pub(crate) type ViewId = usize;

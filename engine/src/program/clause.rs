@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Body, Origin, Pattern, Visibility};
-use crate::ir::{Aggregation, Condition};
-use crate::syntax::{self, Argument, Variable};
+use crate::ir::{Aggregation, Argument, Condition, Variable};
+use crate::syntax;
 use crate::terms::Id;
 
 /// A rule with one head atom, whose predicates may not all be known yet.

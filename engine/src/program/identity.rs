@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use foldhash::fast::FixedState;
 
 use super::{Aggregate, Body, Clause, HasArguments, Pattern, variables};
-use crate::syntax::{Argument, Variable};
+use crate::ir::{Argument, Variable};
 
 /// The pairings that may be tried. A rule that only has other names needs one for each variable, but
 /// a long and very regular body in another order could need billions.

@@ -13,7 +13,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::template::{Definition, Draft, Match, Schema, Templates};
 use super::{Atom, Body, Cycle, HasArguments, Kind, Pattern, PredicateId, Program, Rule, UNIT, variables};
-use crate::syntax::{Argument, Variable};
+use crate::ir::{Argument, Variable};
 use crate::terms::Id;
 
 impl Program {

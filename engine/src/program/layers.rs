@@ -12,7 +12,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Atom, Body, Cycle, Kind, Name, Origin, PredicateId, Program, Rule};
 use crate::dependencies::{Order, Successors, WeightedEdge};
-use crate::syntax::{Argument, Variable};
+use crate::ir::{Argument, Variable};
 
 fn predicate_edges(rules: &[Arc<Rule>]) -> Vec<WeightedEdge> {
     let edges = rules.iter().flat_map(|rule| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::pattern::Space;
 use super::template::{Definition, Draft};
 use super::{Aggregate, Body, Clause, HasArguments, Kind, Name, Origin, Pattern, Program, variables};
-use crate::syntax::{Argument, Variable};
+use crate::ir::{Argument, Variable};
 
 impl Program {
     /// Declares the predicates of `clauses`, and queues them to be made into rules.

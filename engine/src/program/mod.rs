@@ -53,7 +53,7 @@ pub(crate) struct Program {
     /// By predicate: the most negations and aggregates on a path to it. Empty if there are none at all.
     depths: Vec<usize>,
     /// The schema matches that may have lost facts since they were instantiated.
-    doubted: BTreeSet<PredicateId>,
+    suspects: BTreeSet<PredicateId>,
     revisions: usize,
     /// Rises whenever rules are taken back.
     pub(crate) retractions: usize,
@@ -70,7 +70,7 @@ impl Program {
             parts: HashMap::default(),
             groups: HashMap::default(),
             depths: Vec::new(),
-            doubted: BTreeSet::new(),
+            suspects: BTreeSet::new(),
             revisions: 0,
             retractions: 0,
         }
@@ -84,7 +84,7 @@ impl Program {
     /// Takes the place of `earlier`, which has the same predicates, rules and instances in another order.
     pub(crate) fn succeed(&mut self, earlier: &Self) {
         (self.revisions, self.retractions) = (earlier.revisions + 1, earlier.retractions);
-        self.forget_doubts();
+        self.clear_suspects();
     }
 
     /// Whether more facts can only imply more.
@@ -120,7 +120,7 @@ impl Program {
         self.settle();
         self.stratify()?;
         let heads = self.rules[known..self.instances.len()].iter().map(|rule| rule.head.predicate.index());
-        self.doubt(Vec::new(), heads.collect());
+        self.suspect(Vec::new(), heads.collect());
         Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! Atoms whose predicate may not be known yet.
 
 use super::{HasArguments, Name};
-use crate::syntax::{self, Argument, Variable};
+use crate::ir::{Argument, Variable};
+use crate::syntax;
 use crate::terms::Id;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

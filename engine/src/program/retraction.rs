@@ -10,14 +10,14 @@ use foldhash::{HashMap, HashSet};
 
 use super::{Cycle, Match, Name, PredicateId, Program, Rule, Templates};
 use crate::dependencies::Successors;
-use crate::syntax::Argument;
+use crate::ir::Argument;
 use crate::terms::Id;
 
 impl Program {
     /// Records that given facts were removed from the predicates `shrunk`, and added to those `grown`.
     pub(crate) fn note_changes(&mut self, shrunk: &[PredicateId], grown: &[PredicateId]) {
         if self.has_instances() {
-            self.doubt(self.with_layers(shrunk), self.with_layers(grown));
+            self.suspect(self.with_layers(shrunk), self.with_layers(grown));
         }
     }
 
@@ -40,7 +40,7 @@ impl Program {
         })
     }
 
-    pub(super) fn doubt(&mut self, mut shrunk: Vec<usize>, grown: Vec<usize>) {
+    pub(super) fn suspect(&mut self, mut shrunk: Vec<usize>, grown: Vec<usize>) {
         if !self.has_instances() || shrunk.is_empty() && (grown.is_empty() || self.is_monotone()) {
             return;
         }
@@ -54,22 +54,22 @@ impl Program {
         );
         let may_shrink = dependents.reach(shrunk);
         let watched = self.templates.schemas.iter().filter(|schema| !schema.seen.is_empty());
-        self.doubted
+        self.suspects
             .extend(watched.map(|schema| schema.matches).filter(|matches| may_shrink[matches.index()]));
     }
 
-    pub(crate) fn has_doubts(&self) -> bool {
-        !self.doubted.is_empty()
+    pub(crate) fn has_suspects(&self) -> bool {
+        !self.suspects.is_empty()
     }
 
     /// Declares that each instance's match holds, as it does in a store that was saved.
-    pub(crate) fn forget_doubts(&mut self) {
-        self.doubted.clear();
+    pub(crate) fn clear_suspects(&mut self) {
+        self.suspects.clear();
     }
 
-    fn doubted_matches(&self, is_wanted: impl Fn(PredicateId, &[Id]) -> bool) -> Vec<Match> {
+    fn suspect_matches(&self, is_wanted: impl Fn(PredicateId, &[Id]) -> bool) -> Vec<Match> {
         let schemas = self.templates.schemas.iter().enumerate();
-        let matches = schemas.filter(|(_, schema)| self.doubted.contains(&schema.matches)).flat_map(
+        let matches = schemas.filter(|(_, schema)| self.suspects.contains(&schema.matches)).flat_map(
             |(number, schema)| {
                 let wanted = schema.seen.iter().filter(|values| is_wanted(schema.matches, values));
                 wanted.map(move |values| (number, values.clone()))
@@ -78,9 +78,9 @@ impl Program {
         matches.collect()
     }
 
-    /// The doubted matches whose instances could derive a schema match.
+    /// The suspect matches whose instances could derive a schema match.
     pub(crate) fn self_supporting_matches(&self) -> Vec<Match> {
-        if !self.has_doubts() {
+        if !self.has_suspects() {
             return Vec::new();
         }
         let sources =
@@ -91,7 +91,7 @@ impl Program {
             .flat_map(|rule| &rule.guards)
             .map(|guard| (guard.predicate, guard.arguments.as_slice()))
             .collect();
-        self.doubted_matches(|matches, values| {
+        self.suspect_matches(|matches, values| {
             guards.contains(&(
                 matches,
                 Vec::from_iter(values.iter().copied().map(Argument::Constant)).as_slice(),
@@ -99,13 +99,13 @@ impl Program {
         })
     }
 
-    /// The doubted matches that are not among those `found` for their predicate. That settles its doubt.
+    /// The suspect matches that are not among those `found` for their predicate. That clears it.
     pub(crate) fn lost_matches(&mut self, found: &HashMap<PredicateId, BTreeSet<Vec<Id>>>) -> Vec<Match> {
-        let lost = self.doubted_matches(|matches, values| {
+        let lost = self.suspect_matches(|matches, values| {
             found.get(&matches).is_some_and(|found| !found.contains(values))
         });
         let Templates { schemas, .. } = &self.templates;
-        self.doubted.retain(|matches| {
+        self.suspects.retain(|matches| {
             !found.contains_key(matches) && schemas.iter().any(|schema| schema.matches == *matches)
         });
         lost

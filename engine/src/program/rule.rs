@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use super::{Body, HasArguments, PredicateId, variables};
 use crate::Location;
-use crate::ir::Aggregation;
-use crate::syntax::Argument;
+use crate::ir::{Aggregation, Argument};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Atom {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 
 use super::{Atom, Body, HasArguments, Kind, Name, Origin, Pattern, PredicateId, variables};
-use crate::syntax::{Argument, Variable};
+use crate::ir::{Argument, Variable};
 use crate::terms::Id;
 
 /// The one rule of a hidden predicate. Equal definitions share the predicate.

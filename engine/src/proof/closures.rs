@@ -15,7 +15,7 @@ use super::rules::{Instance, RuleId, Rules};
 use super::shape::{Chain, Guards, Slice, copied};
 use super::tables::{Facts, Tables};
 use crate::Result;
-use crate::syntax::Variable;
+use crate::ir::Variable;
 
 const MOST_GUARD_MATCHES: usize = 4096;
 

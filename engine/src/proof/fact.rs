@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use crate::ir::Argument;
 use crate::program::{HasArguments, Name, Pattern};
-use crate::syntax::Argument;
 use crate::terms::Id;
 
 /// A column that is left open, or a variable that has no value. No term has this id.

@@ -8,9 +8,8 @@ use super::matches::Matches;
 use super::rules::{Part, Rule, Rules, Test};
 use super::steps::{Entry, StepKind};
 use crate::Result;
-use crate::ir::Condition;
+use crate::ir::{Argument, Condition, Variable};
 
-use crate::syntax::{Argument, Variable};
 use crate::terms::Id;
 
 /// Returns false if some rule does derive `fact`, so that the tables do not follow from the rules.

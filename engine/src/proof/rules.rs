@@ -4,9 +4,8 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 
 use super::fact::{ANY, Fact, Terms};
-use crate::ir::{Aggregation, Condition};
+use crate::ir::{Aggregation, Argument, Condition, Variable};
 use crate::program::{Aggregate, Body, HasArguments, Name, Origin, Pattern, Program, variables};
-use crate::syntax::{Argument, Variable};
 use crate::terms::Id;
 
 /// A position in [`Rules`].

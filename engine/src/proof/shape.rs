@@ -2,8 +2,8 @@
 
 use super::fact::{ANY, Fact, Terms};
 use super::rules::{Part, Rule, Test};
+use crate::ir::Variable;
 use crate::program::{HasArguments, Name, variables};
-use crate::syntax::Variable;
 use crate::terms::Id;
 
 /// What a [`Slice`] has in the columns of its two ends. No term has these ids.

@@ -4,9 +4,9 @@ use super::fact::{ANY, Fact, narrow, value};
 use super::rules::{Part, Rule, Rules, Test};
 use crate::Term;
 use crate::expr::Environment;
+use crate::ir::Argument;
 use crate::program::{HasArguments, Name, Origin, Pattern};
 use crate::snapshot::Snapshot;
-use crate::syntax::Argument;
 use crate::terms::Id;
 
 #[derive(Clone, Copy)]

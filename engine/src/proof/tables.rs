@@ -34,7 +34,7 @@ pub(super) struct Tables<'a> {
 impl<'a> Tables<'a> {
     pub(super) fn new(store: Snapshot<'a>, environment: Environment<'a>, limits: &'a Limits) -> Self {
         let given =
-            |(table, role): (usize, &Role)| matches!(role, Role::Given(_)).then(|| (role.predicate(), table));
+            |(table, role): (usize, &Role)| matches!(role, Role::Edb(_)).then(|| (role.predicate(), table));
         let given_tables = store.roles.iter().enumerate().filter_map(given).collect();
         let meter = Meter::new(limits);
         Self { store, environment, meter, plans: Plans::default(), given_tables, opened: RefCell::default() }

@@ -7,9 +7,9 @@ use foldlog_schemes::Domain;
 
 use super::Store;
 use crate::Term;
+use crate::ir::{Argument, Variable};
 use crate::program::{Clause, HasArguments, Name, Pattern, PredicateId};
 use crate::rulesets::CLASH_TABLE;
-use crate::syntax::{Argument, Variable};
 use crate::terms::Id;
 
 /// The clearest examples are chosen from at least this many contradictions of each rule.

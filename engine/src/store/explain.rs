@@ -8,10 +8,10 @@ use foldlog_schemes::{Access, Cutoffs, Domain, Reader, Spread};
 use super::Store;
 use crate::database::Role;
 use crate::fixpoint::problem;
+use crate::ir::Argument;
 use crate::join::{Action, Relation, choose_order};
 use crate::plan::{Claim, JoinRule, Placement, Reason, Task, TaskKey, ViewAtom, ViewId, Work};
 use crate::program::{Atom, Body, Origin, PredicateId, Rule};
-use crate::syntax::Argument;
 use crate::{Mode, Result, Scheme};
 
 impl Store {
@@ -104,7 +104,7 @@ impl Explanation<'_> {
                     .materialisation
                     .database
                     .registry
-                    .find(Role::Derived(predicate, Scheme::Plain))
+                    .find(Role::Idb(predicate, Scheme::Plain))
                     .is_some();
                 match (self.0.program.catalog[predicate].has_given_facts, is_derived) {
                     (true, true) => "given and derived",
@@ -153,9 +153,9 @@ impl Explanation<'_> {
         let describe = |table: usize| {
             let role = materialisation.database.registry.roles()[table];
             let part = match role {
-                Role::Given(_) => "given",
+                Role::Edb(_) => "given",
                 Role::Edges(_) => "edges of",
-                Role::Derived(..) | Role::Prepended(_) => "derived",
+                Role::Idb(..) | Role::Prepended(_) => "derived",
                 Role::Paths(_) => "closure",
                 Role::Compressed(_, kind) => &kind.scheme.to_string(),
             };

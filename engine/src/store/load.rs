@@ -1,7 +1,7 @@
 //! Takes inputs into a store, all or nothing.
 
 use super::Store;
-use super::saved::saved_name;
+use super::names::saved_name;
 use super::stage::Staged;
 use crate::io::saved::manifest::{Declaration, Load, Step};
 use crate::program::Name;

@@ -6,6 +6,7 @@ mod contradictions;
 mod explain;
 mod export;
 mod load;
+mod names;
 mod options;
 mod parallelism;
 mod predicate;

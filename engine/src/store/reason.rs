@@ -62,7 +62,7 @@ impl Reasoning<'_> {
             self.program.instantiate(&new).map_err(Failure::Cycle)?;
             self.steps.push(Step::Matches(new));
         } else {
-            self.program.forget_doubts();
+            self.program.clear_suspects();
             return Ok(false);
         }
         Ok(true)
@@ -109,7 +109,7 @@ impl Store {
     pub(super) fn start_over(&mut self, steps: usize) {
         self.rewind_program(steps);
         self.materialisation.start_over(&self.program);
-        self.doubt_schema();
+        self.suspect_schema();
     }
 
     /// Goes back to the program of the first `steps` steps.
@@ -121,7 +121,7 @@ impl Store {
     }
 
     /// Has the next materialisation check the reason for each instance of a rule.
-    pub(super) fn doubt_schema(&mut self) {
+    pub(super) fn suspect_schema(&mut self) {
         let all: Vec<_> = self.program.catalog.iter().map(|(predicate, _)| predicate).collect();
         self.program.note_changes(&all, &[]);
     }

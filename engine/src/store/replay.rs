@@ -3,7 +3,7 @@
 use foldlog_schemes::Damage;
 
 use super::Store;
-use super::saved::name_of;
+use super::names::name_of;
 use crate::io::saved::manifest::{Declaration, Load, Step};
 use crate::maxima::MAX_ARITY;
 use crate::program::{Cycle, Match, Name, Program};
@@ -18,7 +18,7 @@ impl Store {
             self.dictionary.intern(Term::Iri(RDF_TYPE)).map_err(|limit| as_damage(limit.into()))?,
         );
         steps.iter().try_for_each(|step| self.repeat(step))?;
-        self.program.forget_doubts();
+        self.program.clear_suspects();
         self.steps = steps;
         Ok(())
     }

@@ -8,8 +8,9 @@ use foldlog_schemes::Batch;
 use super::{Progress, Store};
 use crate::io::read::{self, LoadedTable, ReadOptions, RuleFile};
 use crate::io::saved::manifest::{BlankFile, Load, RuleText};
+use crate::ir::Argument;
 use crate::program::{Clause, Name, Pattern, UNIT, Visibility};
-use crate::syntax::{self, Argument, Atom, PredicateName, Prefixes, Source, Statement};
+use crate::syntax::{self, Atom, PredicateName, Prefixes, Source, Statement};
 use crate::terms::{BlankScope, Id};
 use crate::{Error, ErrorKind, Input, Location, Result, Term, rulesets};
 

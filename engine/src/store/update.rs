@@ -198,7 +198,7 @@ impl Store {
                 if self.pool.install(|| self.materialisation.undo_step(&self.program)) {
                     self.forget_answers();
                 } else {
-                    self.doubt_schema();
+                    self.suspect_schema();
                     // What was only loaded may be the cause. The step's own error is the one to report.
                     _ = self.materialise();
                 }
@@ -219,7 +219,7 @@ impl Store {
             *is_touched = true;
             changes = self.take_back(removals)?;
             // An instance that is about to go must not meet the additions: it could close a cycle with them.
-            if self.program.has_doubts() && additions.is_some() {
+            if self.program.has_suspects() && additions.is_some() {
                 self.reason(budget)?;
             }
         }

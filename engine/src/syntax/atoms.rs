@@ -4,10 +4,11 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use super::constants::{expand, unquote};
+use super::constants::unquote;
 use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use super::parser::Parser;
+use super::prefixes::expand;
 use super::{Argument, Atom};
 use crate::error::{ErrorKind, Result};
 use crate::maxima::{MAX_ARITY, MAX_TERM_BYTES};

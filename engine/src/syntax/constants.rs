@@ -6,7 +6,6 @@ use std::borrow::Cow;
 
 use oxiri::Iri;
 
-use super::Prefixes;
 use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use crate::error::{Error, ErrorKind, Result};
@@ -42,17 +41,6 @@ impl Base {
         self.0 = Iri::parse_unchecked(self.resolve(bracketed)?.into_owned());
         Ok(())
     }
-}
-
-/// The IRI for a token of kind [`Kind::Prefixed`].
-pub(super) fn expand(prefixed: &str, prefixes: &Prefixes) -> Result<String> {
-    let (prefix, local) = prefixed.split_once(':').expect("a prefixed name has a colon");
-    let namespace = prefixes.namespace(prefix)?;
-    let mut iri = String::with_capacity(namespace.len() + local.len());
-    iri.push_str(namespace);
-    iri.extend(local.split('\\'));
-    check_iri(&iri)?;
-    Ok(iri)
 }
 
 pub(super) fn check_iri(iri: &str) -> Result<()> {

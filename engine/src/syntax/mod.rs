@@ -34,4 +34,4 @@ pub(crate) use prefixes::{PredicateName, Prefixes, parse_predicate_name};
 pub(crate) use source::{Source, Span};
 pub(crate) use spelling::{escape_unsafe, is_bare};
 
-pub(crate) use crate::ir::{Argument, Variable};
+use crate::ir::{Argument, Variable};

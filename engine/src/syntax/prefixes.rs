@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::constants::{Base, check_iri, expand};
+use super::constants::{Base, check_iri};
 use super::lexer::{Kind, Token};
 use super::mistakes::quote;
 use crate::error::{Error, ErrorKind, Result};
@@ -164,4 +164,15 @@ pub(crate) fn parse_predicate_name(text: &str, prefixes: &Prefixes) -> Result<Pr
     } else {
         Ok(PredicateName::Plain(text.to_owned()))
     }
+}
+
+/// The IRI for a token of kind [`Kind::Prefixed`].
+pub(super) fn expand(prefixed: &str, prefixes: &Prefixes) -> Result<String> {
+    let (prefix, local) = prefixed.split_once(':').expect("a prefixed name has a colon");
+    let namespace = prefixes.namespace(prefix)?;
+    let mut iri = String::with_capacity(namespace.len() + local.len());
+    iri.push_str(namespace);
+    iri.extend(local.split('\\'));
+    check_iri(&iri)?;
+    Ok(iri)
 }

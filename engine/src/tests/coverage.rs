@@ -54,7 +54,7 @@ fn note_features(store: &mut Store, found: &mut Features) {
     }
     for task in &plan.tasks {
         match (&task.work, roles[task.target]) {
-            (Work::Feed(_), Role::Derived(_, Scheme::Union)) => _ = found.insert("copied union"),
+            (Work::Feed(_), Role::Idb(_, Scheme::Union)) => _ = found.insert("copied union"),
             (Work::Feed(_), Role::Edges(_)) => _ = found.insert("copied edges"),
             (Work::Feed(_), _) => {}
             (_, Role::Prepended(_)) => _ = found.insert("append first"),

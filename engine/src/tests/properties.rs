@@ -38,8 +38,12 @@ pub(super) fn settings(seed: u64) -> [Setting; 2] {
 }
 
 fn agrees(profile: Profile, rarity: u64) {
+    agrees_on(profile, seeds(rarity));
+}
+
+fn agrees_on(profile: Profile, seeds: impl IntoIterator<Item = u64>) {
     let (mut steps, mut checked) = (0, 0);
-    for seed in seeds(rarity) {
+    for seed in seeds {
         let case = generate::case(profile, seed);
         let difference = match check(&case, &settings(seed)) {
             Ok(tally) => {
@@ -115,7 +119,7 @@ fn predicates_that_span_strata() {
 
 #[test]
 fn negation_and_aggregates_beside_rules_over_the_schema() {
-    agrees(Profile::GuardedSchemas, 2);
+    agrees_on(Profile::GuardedSchemas, seeds(2).chain([1223]));
 }
 
 #[test]

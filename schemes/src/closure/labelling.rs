@@ -1,10 +1,10 @@
 use super::adjacency::Node;
 use super::cells::Cells;
 use super::condense::Condensation;
+use super::fragmentation::Fragmentation;
 use super::graph::Graph;
 use super::label::Label;
 use super::label_union::LabelUnion;
-use super::wear::Wear;
 use super::{cover, propagate};
 use crate::id_map::IdMap;
 use crate::{Cutoffs, Id};
@@ -28,7 +28,7 @@ pub(super) struct Labelling {
     pub(super) facts: u64,
     /// Δ, if it was patched into this labelling.
     pub(super) gains: Option<Gains>,
-    pub(super) wear: Wear,
+    pub(super) fragmentation: Fragmentation,
 }
 
 /// The part of each node's label that is new.
@@ -69,8 +69,8 @@ impl Labelling {
             nodes.map(|node| u64::from(labels[component[node] as usize].len())).sum::<u64>()
         });
         let (ranked, facts) = (ranked.into_vec(), facts.iter().sum());
-        let wear = Wear::new(&labels, cutoffs);
-        Self { direction, component, rank, ranked, labels, facts, gains: None, wear }
+        let fragmentation = Fragmentation::new(&labels, cutoffs);
+        Self { direction, component, rank, ranked, labels, facts, gains: None, fragmentation }
     }
 
     #[inline]
@@ -80,7 +80,7 @@ impl Labelling {
 
     /// Gives `component` a patched label, and returns the one that it had.
     pub(super) fn replace_label(&mut self, component: u32, label: Label) -> Label {
-        self.wear.note(&label);
+        self.fragmentation.note(&label);
         std::mem::replace(&mut self.labels[component as usize], label)
     }
 

@@ -17,6 +17,7 @@ mod cover;
 mod derive;
 mod directions;
 
+mod fragmentation;
 mod graph;
 mod holes;
 mod image;
@@ -35,7 +36,6 @@ mod run;
 mod scc;
 mod scheme;
 mod sweep;
-mod wear;
 mod weigh;
 
 use std::sync::OnceLock;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Runs;
-use super::page::{PAGE_ROWS, Page};
+use super::page::{PAGE_ROWS, Page, Source};
 use super::sort_key::{Packing, SortKey};
 use crate::id_map::VACANT;
 use crate::rows::slot::{self, Slot};
@@ -23,26 +23,6 @@ const SOURCE_ROWS: usize = 1 << 14;
 const RANGE_ROWS: usize = 1 << 14;
 const MOST_RANGES: usize = 1 << 10;
 const SAMPLES_PER_RANGE: usize = 8;
-
-/// Rows to be sorted, each with a slot in its last cell.
-#[derive(Clone, Copy)]
-pub(crate) struct Source<'a> {
-    pub(crate) width: usize,
-    pub(crate) cells: &'a [u32],
-    pub(crate) sets: &'a [IdSet],
-}
-
-impl Source<'_> {
-    pub(super) fn rows(&self) -> usize {
-        self.cells.len() / self.width
-    }
-}
-
-impl Page {
-    pub(crate) fn as_source(&self) -> Source<'_> {
-        Source { width: self.width, cells: &self.cells, sets: &self.sets }
-    }
-}
 
 /// What the tasks of one sort share.
 struct Sort<'a> {

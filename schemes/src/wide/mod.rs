@@ -18,9 +18,9 @@ mod sort_key;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use self::collect::Source;
 pub(crate) use self::directory::Directory;
 use self::page::PAGE_BITS;
+pub(crate) use self::page::Source;
 pub(crate) use self::page::{Page, page_of};
 pub(crate) use self::slots::Group;
 use crate::access::Columns;

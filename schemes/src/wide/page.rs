@@ -146,3 +146,23 @@ impl Page {
         size_of::<Self>() + self.cells.capacity() * 4 + self.sets.capacity() * size_of::<IdSet>() + sets
     }
 }
+
+/// Rows to be sorted, each with a slot in its last cell.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub(crate) width: usize,
+    pub(crate) cells: &'a [u32],
+    pub(crate) sets: &'a [IdSet],
+}
+
+impl Source<'_> {
+    pub(super) fn rows(&self) -> usize {
+        self.cells.len() / self.width
+    }
+}
+
+impl Page {
+    pub(crate) fn as_source(&self) -> Source<'_> {
+        Source { width: self.width, cells: &self.cells, sets: &self.sets }
+    }
+}

@@ -2,8 +2,8 @@ use std::collections::HashSet;
 
 use super::{rule, show, value};
 use crate::expr::Environment;
+use crate::ir::Argument;
 use crate::maxima::{MAX_NESTING, MAX_TERM_BYTES};
-use crate::syntax::Argument;
 use crate::terms::{Dictionary, Term};
 
 fn check(cases: &[(&str, &str)]) {

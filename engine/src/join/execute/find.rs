@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use foldlog_schemes::{RowView, Sieve, Values};
+use foldlog_schemes::{CachedIntersection, RowView, Values};
 use smallvec::SmallVec;
 
 use super::execution::Execution;
@@ -15,7 +15,7 @@ use crate::ir::variables;
 use crate::join::plan::{Image, Link, Step};
 use crate::terms::Id;
 
-/// What a lookup and the filling of a sieve cost, in ids of a row.
+/// What a lookup and the filling of a intersection cost, in ids of a row.
 const LOOKUP_COST: usize = 8;
 const FILLING_COST: usize = 24;
 /// The work of a condition on one value, without a fast path.
@@ -53,7 +53,7 @@ pub(super) struct Invariant {
     /// The binding whose rows they are.
     binding: usize,
     spent: usize,
-    pub(super) sieve: Option<Sieve>,
+    pub(super) intersection: Option<CachedIntersection>,
     is_filled: bool,
 }
 
@@ -215,11 +215,11 @@ impl Execution<'_> {
             invariant.is_filled = false;
         }
         let (own, changing) = rows.split_at(link.invariant);
-        if let Some(sieve) = invariant.sieve.as_ref().filter(|_| invariant.is_filled) {
-            if sieve.is_empty() {
+        if let Some(intersection) = invariant.intersection.as_ref().filter(|_| invariant.is_filled) {
+            if intersection.is_empty() {
                 values.clear();
             } else {
-                sieve.pass(changing, values, &mut worker.union);
+                intersection.pass(changing, values, &mut worker.union);
             }
             return;
         }
@@ -228,7 +228,10 @@ impl Execution<'_> {
         invariant.spent = invariant.spent.saturating_add(shortest(rows)).saturating_add(LOOKUP_COST);
         invariant.is_filled = invariant.spent > shortest(own).saturating_add(FILLING_COST);
         if invariant.is_filled {
-            invariant.sieve.get_or_insert_with(|| worker.spare_sieves.pop().unwrap_or_default()).fill(own);
+            invariant
+                .intersection
+                .get_or_insert_with(|| worker.spare_intersections.pop().unwrap_or_default())
+                .fill(own);
         }
     }
 }

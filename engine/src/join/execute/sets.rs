@@ -131,7 +131,9 @@ impl Execution<'_> {
             action => self.measure_sets(&mut finder, action, &mut kept, &mut sizes, worker)?,
         };
         let Finder { values, invariants, .. } = finder;
-        worker.spare_sieves.extend(invariants.into_iter().filter_map(|invariant| invariant.sieve));
+        worker
+            .spare_intersections
+            .extend(invariants.into_iter().filter_map(|invariant| invariant.intersection));
         worker.recycle_values(values);
         worker.recycle_ids(keys);
         self.count_inputs(step, done, worker)?;

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
-use foldlog_schemes::{Accumulator, Batch, Sieve, Values};
+use foldlog_schemes::{Accumulator, Batch, CachedIntersection, Values};
 use smallvec::SmallVec;
 
 use super::images::Images;
@@ -99,7 +99,7 @@ pub(super) struct Worker {
     spare_chunks: Vec<Chunk>,
     spare_ids: Vec<Vec<Id>>,
     spare_values: Vec<Values>,
-    pub(super) spare_sieves: Vec<Sieve>,
+    pub(super) spare_intersections: Vec<CachedIntersection>,
     /// It is empty between two uses.
     pub(super) union: Accumulator,
     pub(super) images: Images,

@@ -2,12 +2,13 @@ use std::path::Path;
 
 use foldlog_schemes::{Damage, ImageReader, Scheme, Table};
 
-use super::{name_of, roles};
+use super::roles;
 use crate::database::{Role, Support};
 use crate::io::saved::StoreReader;
 use crate::io::saved::manifest::{Derived, DerivedTable, Image, Manifest, Step};
 use crate::plan::PLANNER_VERSION;
 use crate::program::PredicateId;
+use crate::store::names::name_of;
 use crate::store::replay::as_damage;
 use crate::syntax::Prefixes;
 use crate::terms::{Dictionary, Id};
@@ -124,7 +125,7 @@ impl Store {
                 .program
                 .catalog
                 .find(name_of(given.name))
-                .and_then(|id| self.materialisation.database.registry.find(Role::Given(id)));
+                .and_then(|id| self.materialisation.database.registry.find(Role::Edb(id)));
             images[table.ok_or_else(|| Damage::new("it has facts of an unknown predicate"))?] =
                 Some((&given.image, given.set_column));
         }

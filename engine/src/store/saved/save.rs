@@ -1,11 +1,12 @@
 use std::path::Path;
 
-use super::{roles, saved_name};
+use super::roles;
 use crate::database::{Role, Support};
 use crate::io::format::is_saved_store;
 use crate::io::saved::manifest::{Derived, DerivedTable, GivenTable, Manifest, Prefix, TermBlock};
 use crate::io::saved::{FORMAT_VERSION, StoreWriter};
 use crate::plan::PLANNER_VERSION;
+use crate::store::names::saved_name;
 use crate::{AtomicFile, Error, ErrorKind, Result, Store};
 
 impl Store {
@@ -42,7 +43,7 @@ impl Store {
             let (mut image, predicate) = (writer.table(table), role.predicate());
             let mut set_column =
                 table.set_column().filter(|&column| column + 1 < self.program.catalog[predicate].width());
-            if let (Role::Given(_), Some(name)) = (role, saved_name(self.program.catalog[predicate].name)) {
+            if let (Role::Edb(_), Some(name)) = (role, saved_name(self.program.catalog[predicate].name)) {
                 given.push(GivenTable {
                     name,
                     image: std::mem::take(&mut image),

@@ -9,7 +9,7 @@ use foldlog_terms::{Dictionary, Id};
 use super::layout::{Layout, Row};
 use super::numbers::Notation;
 use super::sample::sample;
-use super::{Shape, counted, cut, doubts, excerpt, term_of, wrong_width};
+use super::{Shape, counted, cut, excerpt, term_of, warnings, wrong_width};
 use crate::MAX_ARITY;
 use crate::cell::NULLARY_ROW;
 use crate::read::chunks::Chunker;
@@ -57,14 +57,14 @@ impl TableHead {
             return Err(Error::new(ErrorKind::Limit, message).at(location));
         }
         let notation = Notation::detect(dialect.decimal_comma, layout.separator, layout.cells());
-        doubts::about_cells(&layout, notation, dialect.decimal_comma.is_some(), &mut remarks);
+        warnings::about_cells(&layout, notation, dialect.decimal_comma.is_some(), &mut remarks);
         let line_end = first.map_or(LineEnd::Lf, |row| LineEnd::at_end_of(&sample.bytes[..row.end]));
         let hold = |row: &Row| HeldRow {
             cells: row.cells[..row.cells.len().min(width.max(row.filled))].to_vec(),
             location: sample.locate(row.start),
         };
         let held_count = (layout.titles + usize::from(layout.expects_header)).min(layout.rows.len());
-        let last_label = doubts::count_label_rows(&layout).checked_sub(1).map(|last| layout.titles + last);
+        let last_label = warnings::count_label_rows(&layout).checked_sub(1).map(|last| layout.titles + last);
         let head = Self {
             shape: first.map(|_| Shape { separator: layout.separator, width, notation, line_end }),
             location,
@@ -113,7 +113,7 @@ impl TableHead {
             batches.insert(0, intern_rows(&self.held[skipped..], shape, source, dictionary)?);
             batches.retain(|batch| !batch.is_empty());
             let last_row = batches.last().map(|batch| &batch[batch.len() - shape.width..]);
-            remarks.warnings.extend(last_row.and_then(|row| doubts::about_last_row(row, dictionary)));
+            remarks.warnings.extend(last_row.and_then(|row| warnings::about_last_row(row, dictionary)));
             let header = self.held[..skipped].get(self.titles);
             let named =
                 header.map(|row| row.cells.iter().rposition(|name| !name.is_empty()).map_or(1, |at| at + 1));

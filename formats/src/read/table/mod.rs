@@ -1,7 +1,6 @@
 //! Tables. The head of a file settles its shape, and then its rows are parsed chunk by chunk.
 
 mod cut;
-mod doubts;
 mod head;
 mod layout;
 mod numbers;
@@ -9,6 +8,7 @@ mod plain;
 mod sample;
 mod scanner;
 mod separator;
+mod warnings;
 
 pub(super) use self::cut::cut;
 pub(super) use self::head::TableHead;

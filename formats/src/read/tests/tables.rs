@@ -124,3 +124,38 @@ fn what_the_csv_crate_writes_reads_back_and_survives_damage() {
         }
     }
 }
+
+/// Bare cells take the fast way through a row, and padded ones the general way.
+#[test]
+fn padding_changes_no_cell() {
+    const CELLS: [&str; 16] = [
+        "0",
+        "7",
+        "07",
+        "-7",
+        "+7",
+        "7.0",
+        "7e0",
+        "7a",
+        "268435456",
+        "999999999999999999",
+        "9999999999999999999999",
+        "a",
+        "a b",
+        "é",
+        "true",
+        "<urn:a>",
+    ];
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let width = random.usize(2..5);
+        let table: Vec<Vec<&str>> =
+            (0..20).map(|_| (0..width).map(|_| CELLS[random.usize(..CELLS.len())]).collect()).collect();
+        let line_end = ["\n", "\r\n"][random.usize(..2)];
+        let read = |padding: &str| {
+            let line = |row: &Vec<&str>| format!("{padding}{}{line_end}", row.join(&format!("{padding}\t")));
+            load_table(Format::Tsv, Some(false), &table.iter().map(line).collect::<String>()).0
+        };
+        assert_eq!(read(""), read(" "), "seed {seed}");
+    }
+}

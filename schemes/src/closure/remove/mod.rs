@@ -2,20 +2,20 @@
 //!
 //! A large share of the edges goes by laying out and labelling the graph afresh. Of a smaller batch, the
 //! edges that have a `detour` change no label. The others go by the first way that applies: `split` for a
-//! symmetric closure, `twig` for one edge with little below it, and `patch` for any batch. Each gives up
+//! symmetric closure, `subgraph` for one edge with little below it, and `patch` for any batch. Each gives up
 //! early if much of the graph is affected, and the closure is then labelled afresh too.
 
 mod detour;
 mod ledger;
 mod patch;
 mod resting;
-mod sieve;
 mod split;
-mod twig;
+mod subgraph;
+mod uncovered;
 
 use self::detour::Detours;
 use self::ledger::Ledger;
-use self::twig::Twig;
+use self::subgraph::SmallSubgraph;
 use super::Closure;
 use super::adjacency::Edge;
 use super::graph::pairs_of;
@@ -77,7 +77,9 @@ impl Closure {
             if is_listed || !is_worn {
                 lost = self.patch_labellings(&edges, most_work, cutoffs);
             }
-            self.labellings.retain_mut(|Labelling { wear, labels, .. }| !wear.is_excessive(labels, cutoffs));
+            self.labellings.retain_mut(|Labelling { fragmentation, labels, .. }| {
+                !fragmentation.is_excessive(labels, cutoffs)
+            });
             if is_worn || self.labellings.is_empty() || edges.len() > self.graph.edges() {
                 self.graph.tidy(cutoffs);
                 self.start_afresh(cutoffs);
@@ -128,10 +130,15 @@ impl Closure {
         self.labellings.retain_mut(|labelling| {
             let mut ledger = Ledger::new(most_work);
             let most_steps = most_steps.max(most_work);
-            let twig =
-                if let [only] = edges[..] { Twig::below(only, graph, labelling, cutoffs) } else { None };
-            let is_patched = match twig {
-                Some(twig) => labelling.cut_twig(graph, &twig, most_steps, &mut ledger, cutoffs).is_some(),
+            let subgraph = if let [only] = edges[..] {
+                SmallSubgraph::below(only, graph, labelling, cutoffs)
+            } else {
+                None
+            };
+            let is_patched = match subgraph {
+                Some(subgraph) => {
+                    labelling.cut_subgraph(graph, &subgraph, most_steps, &mut ledger, cutoffs).is_some()
+                }
                 None => labelling.patch_out(graph, &edges, most_steps, &mut ledger, cutoffs).is_some(),
             };
             if is_patched && std::mem::take(&mut most_work) > 0 {

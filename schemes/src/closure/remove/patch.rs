@@ -5,7 +5,7 @@
 //! below its own removed edges, unless that is so much that uniting its successors' labels again is faster.
 
 use super::ledger::Ledger;
-use super::sieve::Sieve;
+use super::uncovered::Uncovered;
 use crate::Cutoffs;
 use crate::closure::adjacency::{Edge, Node, Oriented};
 use crate::closure::ancestry::Ancestry;
@@ -76,7 +76,7 @@ impl Labelling {
 
         let mut lost = Vec::with_capacity(ancestry.condensation.len());
         for level in ancestry.condensation.levels() {
-            if !ledger.is_listing() && self.wear.is_excessive(&self.labels, cutoffs) {
+            if !ledger.is_listing() && self.fragmentation.is_excessive(&self.labels, cutoffs) {
                 return None;
             }
             let (oriented, cuts) = (graph.oriented(from), &cuts);
@@ -184,15 +184,15 @@ impl<'a> Walk<'a> {
 
     /// The `candidates` that `component` no longer reaches.
     fn recheck(&self, component: usize, candidates: Vec<Run>) -> Vec<Run> {
-        let mut sieve = Sieve::new(candidates);
+        let mut uncovered = Uncovered::new(candidates);
         for (rank, label) in self.successors(component) {
-            sieve.cover_run(Run::single(rank));
-            label.into_iter().for_each(|label| sieve.cover(label));
-            if sieve.is_spent() {
+            uncovered.cover_run(Run::single(rank));
+            label.into_iter().for_each(|label| uncovered.cover(label));
+            if uncovered.is_spent() {
                 break;
             }
         }
-        sieve.finish()
+        uncovered.finish()
     }
 
     /// `is_origin` says that the successors have lost little, so that the loss may well be small.

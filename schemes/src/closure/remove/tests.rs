@@ -27,7 +27,7 @@ fn paths_through(edges: &FactSet, through: &FactSet) -> FactSet {
 fn with_any_ways(mut cutoffs: Cutoffs, random: &mut fastrand::Rng) -> Cutoffs {
     cutoffs.removal = RemovalCutoffs {
         free_steps: [0, 16, u16::MAX, u16::MAX][random.usize(..4)],
-        twig_steps: [0, 4, u16::MAX][random.usize(..3)],
+        subgraph_steps: [0, 4, u16::MAX][random.usize(..3)],
         free_rechecks: [0, 3, u8::MAX][random.usize(..3)],
         weight_per_hole: [0, 0, 1, u8::MAX][random.usize(..4)],
     };

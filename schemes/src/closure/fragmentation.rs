@@ -10,13 +10,13 @@ use crate::Cutoffs;
 const TOLERANCE: usize = 5;
 
 #[derive(Debug)]
-pub(super) struct Wear {
+pub(super) struct Fragmentation {
     most_bytes: usize,
     /// What patches may allocate before the labels are weighed again.
     unchecked_bytes: usize,
 }
 
-impl Wear {
+impl Fragmentation {
     pub(super) fn new(labels: &[Label], cutoffs: Cutoffs) -> Self {
         let bytes = weigh(labels, cutoffs);
         let room = bytes / TOLERANCE + usize::from(cutoffs.removal.free_steps) * size_of::<Label>();

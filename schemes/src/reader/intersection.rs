@@ -1,18 +1,18 @@
 use super::RowView;
 use crate::set::{Accumulator, Row, Values};
 
-/// A row this many times as long as the sieve is searched, and not passed through it.
+/// A row this many times as long as the intersection is searched, and not passed through it.
 const SEARCH_RATIO: usize = 32;
 
 /// A set that many rows are intersected with. It is kept as a bitmap, so each of their ids costs one test.
 #[derive(Debug, Default)]
-pub struct Sieve {
+pub struct CachedIntersection {
     values: Values,
     /// The values again, if they are a list.
     marks: Accumulator,
 }
 
-impl Sieve {
+impl CachedIntersection {
     /// Becomes the ids that all of `rows` hold. There must be one.
     pub fn fill(&mut self, rows: &[RowView<'_>]) {
         self.marks.clear();
@@ -28,7 +28,7 @@ impl Sieve {
         self.values.is_empty()
     }
 
-    /// Makes `values` the ids that the sieve and all of `rows` hold. `scratch` stays empty.
+    /// Makes `values` the ids that the intersection and all of `rows` hold. `scratch` stays empty.
     pub fn pass(&self, rows: &[RowView<'_>], values: &mut Values, scratch: &mut Accumulator) {
         let own = self.values.as_row();
         let Some(shortest) = (0..rows.len()).min_by_key(|&at| rows[at].len_bound()) else {
@@ -65,8 +65,8 @@ mod tests {
 
     #[test]
     fn passes_what_all_rows_hold_however_they_are_stored() {
-        let (mut sieve, mut values, mut scratch) =
-            (Sieve::default(), Values::default(), Accumulator::default());
+        let (mut intersection, mut values, mut scratch) =
+            (CachedIntersection::default(), Values::default(), Accumulator::default());
         for seed in 0..400 {
             let mut random = fastrand::Rng::with_seed(seed);
             let (mut batches, mut expected) = ([Batch::new(2), Batch::new(2)], Vec::<BTreeSet<Id>>::new());
@@ -85,9 +85,9 @@ mod tests {
             let rows: Vec<_> = keys.chunks(1).map(|key| reader.row(key)).collect();
             let expected = Vec::from_iter(expected.into_iter().reduce(|a, b| &a & &b).unwrap());
 
-            let (steady, others) = rows.split_at(random.usize(1..=rows.len()));
-            sieve.fill(steady);
-            sieve.pass(others, &mut values, &mut scratch);
+            let (invariant, others) = rows.split_at(random.usize(1..=rows.len()));
+            intersection.fill(invariant);
+            intersection.pass(others, &mut values, &mut scratch);
             assert_eq!(*values.list(), expected, "seed {seed}");
         }
     }

@@ -4,14 +4,14 @@ use crate::closure::run::{self, Run};
 /// Finds the candidate ranks that none of many labels holds.
 ///
 /// Each label costs what the lighter of it and the candidates weighs.
-pub(super) struct Sieve {
+pub(super) struct Uncovered {
     candidates: Vec<Run>,
     /// Runs that overlap candidates, and are still to be taken out of them.
     covered: Vec<Run>,
     scratch: Vec<Run>,
 }
 
-impl Sieve {
+impl Uncovered {
     /// `candidates` must be normalised.
     pub(super) fn new(candidates: Vec<Run>) -> Self {
         Self { candidates, covered: Vec::new(), scratch: Vec::new() }

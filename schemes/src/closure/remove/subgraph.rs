@@ -17,18 +17,18 @@ use crate::closure::labelling::Labelling;
 use crate::closure::run::{self, Run};
 use crate::set::Accumulator;
 
-/// A set of a twig's entrances, as bits.
+/// A set of a subgraph's entrances, as bits.
 type Entrances = u32;
 
 /// The head of a removed edge and all that it reaches, in the direction of a labelling.
-pub(super) struct Twig {
-    /// The tail of the removed edge. It is not in the twig.
+pub(super) struct SmallSubgraph {
+    /// The tail of the removed edge. It is not in the subgraph.
     stem: Node,
     ranks: Vec<Run>,
     entrances: Vec<Entrance>,
 }
 
-/// A remaining edge into a twig.
+/// A remaining edge into a subgraph.
 struct Entrance {
     edge: Edge,
     /// Its tail and all that reach it, sorted, if they are few. That spares a look into many large labels.
@@ -45,11 +45,11 @@ impl Entrance {
     }
 }
 
-impl Twig {
+impl SmallSubgraph {
     /// `None` if it would be large, have many entrances, or lead back to `edge`.
     pub(super) fn below(edge: Edge, graph: &Graph, labelling: &Labelling, cutoffs: Cutoffs) -> Option<Self> {
         let (stem, head) = (edge[labelling.direction], edge[1 - labelling.direction]);
-        let most_steps = u64::from(cutoffs.removal.twig_steps);
+        let most_steps = u64::from(cutoffs.removal.subgraph_steps);
         let search = |direction, start, most_steps| {
             let mut nodes = graph.search_within(direction, [start], most_steps)?;
             nodes.sort_unstable();
@@ -128,16 +128,16 @@ impl Twig {
 
 impl Labelling {
     /// Gives up, with `None` and no change, rather than visit more than `most_steps` nodes and edges.
-    pub(super) fn cut_twig(
+    pub(super) fn cut_subgraph(
         &mut self,
         graph: &Graph,
-        twig: &Twig,
+        subgraph: &SmallSubgraph,
         most_steps: u64,
         ledger: &mut Ledger,
         cutoffs: Cutoffs,
     ) -> Option<()> {
         let mut eraser = Eraser::new(cutoffs);
-        for (loss, nodes) in &twig.losers(graph, self, most_steps)? {
+        for (loss, nodes) in &subgraph.losers(graph, self, most_steps)? {
             let mut components: Vec<u32> = nodes.iter().map(|&node| self.component[node as usize]).collect();
             components.sort_unstable();
             components.dedup();
