@@ -2,6 +2,7 @@
 //! Add to it when more is released, and change nothing that is here.
 
 #![allow(dead_code, reason = "compiling is the check")]
+#![allow(clippy::implied_bounds_in_impls, reason = "each trait is a promise of its own")]
 
 use std::fmt::{self, Debug};
 use std::hash::Hash;

@@ -24,7 +24,6 @@ use crate::{Access, Batch, Cutoffs, Id};
 /// Rows that are computed on request.
 pub trait Lookup: Send + Sync {
     /// The length of the row, or an estimate of it that is zero only if the row is empty.
-
     fn len_bound(&self, key: &[Id]) -> usize;
 
     /// The length of the row, if that is known without listing it.

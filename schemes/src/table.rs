@@ -7,6 +7,7 @@ use crate::{Access, Batch, Closure, Cutoffs, Domain, Id, Plain, Scheme};
 /// Counts and queries have shortcuts for the schemes that are named here. Any other needs none.
 #[derive(Debug)]
 #[non_exhaustive]
+#[expect(clippy::large_enum_variant, reason = "most tables are plain, and each lookup would pay for a box")]
 pub enum Table {
     /// Stores each fact.
     Plain(Plain),

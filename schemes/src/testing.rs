@@ -215,7 +215,10 @@ fn check_scans(
     let groups = reader.seek_groups(&keys, access.key().len());
     for (position, fact) in expected.iter().enumerate().step_by(5) {
         let mut found = FactSet::new();
-        _ = groups.visit(position, |row| ControlFlow::Continue(add(row, &mut found)));
+        _ = groups.visit(position, |row| {
+            add(row, &mut found);
+            ControlFlow::Continue(())
+        });
         let agrees = |other: &&Vec<Id>| access.key().all(|column| other[column] == fact[column]);
         assert_eq!(found, expected.iter().filter(agrees).cloned().collect(), "{access:?}");
     }

@@ -177,7 +177,7 @@ impl Groups {
         let mut states = self.states.into_iter();
         for group in 0..self.len {
             let key = &self.keys[group * key_len..][..key_len];
-            let piece = &mut pieces[(u64::from((hash(key) >> 24) as u32) * parts as u64 >> 32) as usize];
+            let piece = &mut pieces[((u64::from((hash(key) >> 24) as u32) * parts as u64) >> 32) as usize];
             piece.len += 1;
             piece.keys.extend(key.iter().copied());
             piece.states.extend(states.by_ref().take(width));

@@ -1,6 +1,6 @@
 //! Recognises a body that is a path of two atoms between the columns of the head.
 
-use crate::syntax::Argument::{self, Variable};
+use crate::ir::Argument::{self, Variable};
 
 /// One of the atoms of `H(x, z) :- L(x, y), R(y, z)`.
 #[derive(Clone, Copy)]

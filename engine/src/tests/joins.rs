@@ -165,3 +165,14 @@ fn a_profile_credits_each_fact_to_one_rule() {
     }
     assert!(store_of(Mode::MultiScheme, text).profile().is_empty());
 }
+
+#[test]
+fn a_wide_atom_is_joined_when_only_a_comparison_links_it() {
+    let store = store_of(
+        Mode::MultiScheme,
+        "above(N, A, B) :- wide(N, A, B, B), limit(L, L), N > L . limit(1, 1) . wide(2, a, b, b) . wide(0, a, b, b) .
+         none :- limit(L, L), not EXISTS N, A, B IN (wide(N, A, B, B), N > L) .",
+    );
+    assert_eq!(printed(&store, "above"), ["2 a b"]);
+    assert_eq!(count(&store, "none"), 0);
+}

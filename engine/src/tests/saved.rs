@@ -63,6 +63,27 @@ fn a_store_of_every_format_opens_whole_and_takes_more() {
     }
 }
 
+/// The store was saved from `numbers.dlog`.
+#[test]
+fn a_store_with_inline_integers_and_moved_sets_opens_whole() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().join("old.fold");
+    fs::write(&path, include_bytes!("stores/format-3.fold")).unwrap();
+    for mode in MODES {
+        let mut store = open(&path, Options::default().mode(mode)).unwrap();
+        let mut fresh = store_of(mode, include_str!("stores/numbers.dlog"));
+        assert_eq!(everything(&store), everything(&fresh));
+        assert_eq!(printed(&store, "total"), ["233472"]);
+        let step =
+            crate::Update::default().removing(rules("n(-3) .")).adding(rules("n(50) . next(f, -3, 55) ."));
+        for each in [&mut store, &mut fresh] {
+            each.update(&step).unwrap();
+        }
+        assert_eq!(everything(&store), everything(&fresh));
+        assert_eq!(count(&store, "live"), 11 * 7);
+    }
+}
+
 /// The store was saved from `ontology.ttl` with `owl-rl`, and keeps that rule set as it was.
 #[test]
 fn a_store_keeps_its_rule_set_and_knows_the_file_of_its_blank_nodes() {

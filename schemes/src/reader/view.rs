@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Reader;
 use crate::rows::Stored;
-use crate::set::{Accumulator, IdSet, Row, Values};
+use crate::set::{Accumulator, Row, Values};
 use crate::{Batch, Id};
 
 /// The row of a [`Reader`] at one key.

@@ -1,7 +1,7 @@
 use crate::expr::Environment;
+use crate::ir::Argument::{Constant, Variable};
 use crate::ir::Comparison::{self, Equal, Greater, GreaterOrEqual, Less, LessOrEqual, NotEqual};
 use crate::ir::{Condition, Expression};
-use crate::syntax::Argument::{Constant, Variable};
 use crate::terms::vocabulary::XSD;
 use crate::terms::{Dictionary, Term};
 

@@ -227,9 +227,12 @@ impl<'a> Search<'a> {
                     .get(at)
                     .is_some_and(|each| comparison_on(each, variable).is_some())
         };
-        self.atoms_of[variable as usize].iter().any(|&atom| self.has_bound_variable(atom))
+        let atoms = &self.atoms_of[variable as usize];
+        // A comparison can only narrow a set.
+        atoms.iter().any(|&atom| self.has_bound_variable(atom))
             || self.computing(variable).is_some()
             || self.conditions_of[variable as usize].iter().any(compares)
+                && atoms.iter().any(|&atom| self.offers_sets(atom))
     }
 
     /// Whether `atom` can give the values of one variable. A wide table with more to bind is scanned instead: an index for
@@ -309,7 +312,14 @@ impl<'a> Search<'a> {
     /// The same for all orders that have the same bindings after `candidate`, if it is looped over.
     fn state_after(&self, candidate: &Candidate) -> u64 {
         let hash = |kind: u8, item: usize| FixedState::default().hash_one((kind, item));
-        let probes = || self.order.probes.iter().chain(&candidate.probes);
+        // The search for a negation also holds the probes of the body around it.
+        let probes = || {
+            self.order
+                .probes
+                .iter()
+                .chain(&candidate.probes)
+                .filter(|probe| self.atoms().contains(&probe.atom))
+        };
         let mut atoms: SmallVec<[usize; 16]> = probes().map(|probe| probe.atom).collect();
         atoms.sort_unstable();
         atoms.dedup();
@@ -352,6 +362,11 @@ impl<'a> Search<'a> {
         let mut candidates: Vec<Priced> =
             self.candidates().into_iter().map(|each| self.correct(each)).collect();
         if candidates.is_empty() {
+            let is_left = |variable| self.is_free(variable) && self.can_bind(variable);
+            assert!(
+                self.question.demand == Demand::Distinct || !(0..self.states.len() as Variable).any(is_left),
+                "each variable has a move that binds it"
+            );
             self.tries.get_or_insert(0);
             return self.complete(cost);
         }

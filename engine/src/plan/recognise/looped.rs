@@ -12,10 +12,10 @@ use foldlog_schemes::{
 
 use super::{Claim, Claims, Recogniser};
 use crate::database::TableKind;
+use crate::ir::Argument::Variable;
 use crate::plan::Mode;
 use crate::plan::families::Families;
 use crate::program::{Program, Rule};
-use crate::syntax::Argument::Variable;
 
 pub(super) const RECOGNISER: Recogniser =
     Recogniser { modes: &[Mode::MultiScheme], kinds: &[&LOOPED], claim };

@@ -14,6 +14,7 @@ use crate::terms::Id;
 /// What a search is taken to reach, in steps of its path.
 const GUESSED_DEPTH: f64 = 16.0;
 
+#[expect(clippy::large_enum_variant, reason = "a query has few links, and most are stored")]
 pub(crate) enum Link<'a> {
     Stored {
         relation: Pairs<'a>,

@@ -144,7 +144,7 @@ impl Writer<'_, '_> {
     }
 
     fn lines(&mut self, dialect: Dialect, names: &[&str], out: &mut Buffer<'_>) -> Outcome {
-        let mut lines = Lines::start(dialect, names, &self.context.terms, out);
+        let mut lines = Lines::start(dialect, names, self.context.terms, out);
         self.for_each_row(|row| lines.push(row, out).map_err(cannot_write))
     }
 
