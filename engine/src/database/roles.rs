@@ -79,6 +79,12 @@ pub(crate) enum Role {
     Compressed(PredicateId, &'static TableKind),
     /// In `tc-module`, the closure of the predicate's edges as a plain table.
     Paths(PredicateId),
+    /// The constants of a group of merged rules for the predicate. These are no facts of it, and each plan fills it anew.
+    Constants {
+        predicate: PredicateId,
+        group: u32,
+        width: u8,
+    },
 }
 
 impl Role {
@@ -86,6 +92,7 @@ impl Role {
         match self {
             Self::Edb(predicate) | Self::Idb(predicate, _) | Self::Paths(predicate) => predicate,
             Self::Prepended(predicate) | Self::Edges(predicate) | Self::Compressed(predicate, _) => predicate,
+            Self::Constants { predicate, .. } => predicate,
         }
     }
 

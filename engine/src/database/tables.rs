@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::journal::{Edit, Journal};
 use super::roles::{Role, TableId, TableRegistry};
 use crate::program::{Catalog, PredicateId};
+use crate::terms::Id;
 
 /// Whether DRed can tell which of a table's facts survive a removal.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,7 +43,10 @@ impl Database {
     /// Makes an empty table for each role that has none yet.
     pub(crate) fn create_tables(&mut self, catalog: &Catalog) {
         for &role in &self.registry.roles()[self.tables.len()..] {
-            let width = catalog[role.predicate()].width();
+            let width = match role {
+                Role::Constants { width, .. } => width.into(),
+                _ => catalog[role.predicate()].width(),
+            };
             self.tables.push(role.empty_table(width));
             self.widths.push(width);
         }
@@ -113,6 +117,12 @@ impl Database {
         }
         self.support[table] = Support::Exact;
         self.spent[table] = 0;
+    }
+
+    /// Fills a table that was just [emptied](Self::empty), without a Δ.
+    pub(crate) fn fill(&mut self, table: TableId, rows: &[Id]) {
+        let facts = Batch::from_tuples(self.widths[table], rows.to_vec());
+        self.tables[table].insert(vec![facts], self.cutoffs);
     }
 
     /// See [`Scheme::remove`](foldlog_schemes::Scheme::remove).

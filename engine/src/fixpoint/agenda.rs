@@ -9,7 +9,7 @@ use super::profile::Profiler;
 use crate::Error;
 use crate::database::{Database, TableId};
 use crate::join::Join;
-use crate::plan::{Plan, TaskKey, ViewId};
+use crate::plan::{Plan, ViewId};
 use crate::program::Rule;
 
 /// A task to run, on the Δ of one of its atoms or else on all facts.
@@ -140,8 +140,7 @@ impl Agenda {
 
     /// The rule to blame for `stop`: the one that was running, or else that derived most in its stratum.
     pub(crate) fn culprit<'p>(&self, plan: &'p Plan, stop: &Stop) -> Option<&'p Rule> {
-        let rule =
-            |task: usize| if let TaskKey::Rule(rule) = &plan.tasks[task].key { Some(&**rule) } else { None };
+        let rule = |task: usize| plan.tasks[task].key.first_rule().map(Arc::as_ref);
         let tasks = self.stratum_tasks.get(self.stratum).into_iter().flatten().copied();
         let productive = tasks.filter(|&task| self.growth[task] > 0 && rule(task).is_some());
         stop.task.or(productive.max_by_key(|&task| self.growth[task])).and_then(rule)

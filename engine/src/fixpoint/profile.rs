@@ -8,7 +8,7 @@ use foldlog_schemes::{Batch, Domain, Plain, Table};
 
 use crate::database::{Database, TableId};
 use crate::join::Output;
-use crate::plan::{Plan, Reason, TaskKey};
+use crate::plan::{Plan, Reason};
 use crate::program::Origin;
 
 #[derive(Clone, Copy, Default)]
@@ -43,7 +43,7 @@ impl Profiler {
     /// Notes what `task` has found, before that is scheduled.
     pub(super) fn note_output(&mut self, plan: &Plan, database: &Database, task: usize, output: &Output) {
         let target = plan.tasks[task].target;
-        let TaskKey::Rule(rule) = &plan.tasks[task].key else { return };
+        let Some(rule) = plan.tasks[task].key.first_rule() else { return };
         let queued =
             self.queued.entry(target).or_insert_with(|| Table::Plain(Plain::new(database.widths[target])));
         let before = queued.len(Domain::All);

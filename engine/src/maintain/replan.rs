@@ -40,7 +40,8 @@ impl Materialisation {
         }
         let has_lost_rules =
             std::mem::replace(&mut self.planned_retractions, program.retractions) != program.retractions;
-        let plan = Plan::new(program, self.mode, &mut self.database.registry);
+        let thresholds = self.database.cutoffs.thresholds();
+        let plan = Plan::new(program, self.mode, thresholds, &mut self.database.registry);
         let old = std::mem::replace(&mut self.plan, plan);
         self.database.create_tables(&program.catalog);
 
@@ -66,6 +67,7 @@ impl Materialisation {
             is_emptied[table] |= has_facts && may_lose_facts;
         }
         (0..is_emptied.len()).filter(|&table| is_emptied[table]).for_each(|table| self.database.empty(table));
+        self.plan.constants.iter().for_each(|constants| self.database.fill(constants.table, &constants.rows));
 
         let finished = old.tasks.iter().zip(&self.agenda.is_fresh).filter(|(_, is_fresh)| !**is_fresh);
         let finished: HashMap<&TaskKey, &Task> = finished.map(|(task, _)| (&task.key, task)).collect();

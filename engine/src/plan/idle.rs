@@ -17,7 +17,8 @@ pub(super) fn idle_tasks(plan: &Plan, roles: &[Role]) -> Vec<bool> {
     }
 
     let mut empty_sources: Vec<usize> = plan.tasks.iter().map(|task| task.required().count()).collect();
-    let given = (0..roles.len()).filter(|&table| matches!(roles[table], Role::Edb(_)));
+    let given =
+        (0..roles.len()).filter(|&table| matches!(roles[table], Role::Edb(_) | Role::Constants { .. }));
     let unconditional = plan.tasks.iter().filter(|task| task.required().next().is_none());
     let mut filled: Vec<TableId> = given.chain(unconditional.map(|task| task.target)).collect();
     while let Some(table) = filled.pop() {

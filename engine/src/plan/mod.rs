@@ -8,7 +8,8 @@
 //! that a scheme can hold, such as closures. [`layout`] gives each family tables and views, [`rewrite`] lets rules read a
 //! closure's generating edges where those are enough, and [`strata`] orders the tables.
 //! [`separable`] splits a recursion that grows at both ends, and [`idle`] keeps rules without data
-//! out of the strata. [`kernels`] marks the tasks that have a faster way than a join.
+//! out of the strata. [`kernels`] marks the tasks that have a faster way than a join, and [`merge`] makes one
+//! task of many rules that differ only in their constants.
 
 mod build;
 mod chain;
@@ -17,6 +18,7 @@ mod families;
 mod idle;
 mod kernels;
 mod layout;
+mod merge;
 mod mode;
 mod recognise;
 mod rewrite;
@@ -30,6 +32,7 @@ use foldlog_schemes::Union;
 
 use self::chain::chain_legs;
 pub(crate) use self::checksum::PLANNER_VERSION;
+use self::merge::Constants;
 pub use self::mode::Mode;
 
 pub(crate) use self::kernels::{Grouping, Kernels, Prepending, Spreading};
@@ -48,6 +51,7 @@ pub(crate) struct Plan {
     pub(crate) tasks: Vec<Task>,
     /// By task. It is empty if no task has one.
     pub(crate) kernels: Vec<Kernels>,
+    pub(crate) constants: Vec<Constants>,
     pub(crate) strata: Strata,
 }
 

@@ -21,8 +21,21 @@ pub(crate) struct Task {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum TaskKey {
     Rule(Arc<Rule>),
+    /// Rules that differ only in their constants.
+    Merged(Arc<[Arc<Rule>]>),
     /// The one copy into this table.
     Feed(TableId),
+}
+
+impl TaskKey {
+    /// The rule that the task is named after.
+    pub(crate) fn first_rule(&self) -> Option<&Arc<Rule>> {
+        match self {
+            Self::Rule(rule) => Some(rule),
+            Self::Merged(rules) => rules.first(),
+            Self::Feed(_) => None,
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -68,7 +68,7 @@ impl Explanation<'_> {
     }
 
     fn is_shown(&self, task: &Task) -> bool {
-        let is_own = matches!(&task.key, TaskKey::Rule(rule) if !rule.origin.is_built_in);
+        let is_own = task.key.first_rule().is_some_and(|rule| !rule.origin.is_built_in);
         is_own || !task.required().any(|view| self.is_empty(view))
     }
 
@@ -141,6 +141,14 @@ impl Explanation<'_> {
             for task in stratum {
                 match (&task.work, &task.key) {
                     (Work::Join(join), TaskKey::Rule(rule)) => self.write_rule(rule, join, out)?,
+                    (Work::Join(join), TaskKey::Merged(rules)) => {
+                        self.write_rule(&rules[0], join, out)?;
+                        let others = rules.len() - 1;
+                        writeln!(
+                            out,
+                            "      run as one with {others} more that differ only in their constants"
+                        )?;
+                    }
                     _ => self.write_feed(task, out)?,
                 }
             }
@@ -157,6 +165,7 @@ impl Explanation<'_> {
                 Role::Edges(_) => "edges of",
                 Role::Idb(..) | Role::Prepended(_) => "derived",
                 Role::Paths(_) => "closure",
+                Role::Constants { .. } => "constants of",
                 Role::Compressed(_, kind) => &kind.scheme.to_string(),
             };
             format!("{part} {}", self.name(role.predicate()))
@@ -244,7 +253,10 @@ impl Explanation<'_> {
 
     fn argument(&self, argument: Argument, origin: &Origin) -> String {
         match argument {
-            Argument::Variable(variable) => origin.variable_names[variable as usize].clone(),
+            // The variables that have no name stand for the constants of merged rules.
+            Argument::Variable(variable) => {
+                origin.variable_names.get(variable as usize).map_or("constant", String::as_str).to_owned()
+            }
             Argument::Constant(id) => self.0.short_term(id),
         }
     }

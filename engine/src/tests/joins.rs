@@ -176,3 +176,40 @@ fn a_wide_atom_is_joined_when_only_a_comparison_links_it() {
     assert_eq!(printed(&store, "above"), ["2 a b"]);
     assert_eq!(count(&store, "none"), 0);
 }
+
+#[test]
+fn rules_that_differ_in_their_constants_run_as_one_and_can_go_singly() {
+    let rule =
+        |step: usize| format!("state(X, s{}) :- state(X, s{step}), not stuck(X, s{step}) .\n", step + 1);
+    let program: String = (0..50).map(rule).collect();
+    let mut store =
+        store_of(Mode::MultiScheme, &format!("{program} state(a, s0) . state(b, s0) . stuck(b, s2) ."));
+    assert_eq!(count(&store, "state"), 51 + 3);
+    assert!(store.explain().unwrap().contains("run as one with 49 more"));
+    store.remove(&[rules(rule(10))]).unwrap();
+    assert_eq!(count(&store, "state"), 11 + 3);
+}
+
+#[test]
+fn a_term_finds_its_properties_among_many() {
+    let triples: String =
+        (0..600).map(|node| format!(":x{node} :p{} :x{} ; a :C .\n", node % 200, node + 1)).collect();
+    let mut store = Store::new(Options::default()).unwrap();
+    store.add(&[Input::text(Format::Turtle, "data", format!("@prefix : <urn:> .\n{triples}"))]).unwrap();
+    for (query, expected) in [
+        ("SELECT * { ?x ?p ?y . ?y ?q ?z }", 2 * 599),
+        ("SELECT DISTINCT ?x ?z { ?x ?p ?y . ?y ?q ?z }", 2 * 599),
+        ("SELECT * { ?x :p7 ?y . ?w ?q ?x }", 3),
+        ("SELECT * { ?x a :C OPTIONAL { ?w ?q ?x } FILTER(BOUND(?q)) }", 599),
+        ("SELECT * { :x7 ?p ?y }", 2),
+    ] {
+        let query = store.parse_query("query", query).unwrap();
+        let mut rows = 0;
+        let count_row = |_: &[Option<crate::Term<'_>>]| {
+            rows += 1;
+            std::ops::ControlFlow::Continue(())
+        };
+        store.query_rows(&query, &crate::QueryOptions::default(), count_row).unwrap();
+        assert_eq!(rows, expected);
+    }
+}

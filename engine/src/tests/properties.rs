@@ -123,6 +123,11 @@ fn negation_and_aggregates_beside_rules_over_the_schema() {
 }
 
 #[test]
+fn rules_that_differ_in_their_constants() {
+    agrees(Profile::Variants, 2);
+}
+
+#[test]
 fn named_graphs() {
     agrees(Profile::Graphs, 4);
 }

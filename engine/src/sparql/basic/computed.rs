@@ -104,7 +104,10 @@ impl<'a> Computed<'a> {
         let link = self.whole();
         let lookups = |from| link.lookup_cost(from, (reads / self.properties()).ceil());
         match (self.columns[access.value()], self.positions(access).end()) {
-            (Column::Property, _) => reads * self.properties(),
+            (Column::Property, Some((from, _))) => {
+                self.graph.properties().asking_cost(from, reads, &self.graph)
+            }
+            (Column::Property, None) => reads * self.properties(),
             (Column::End(end), None) => link.column_cost(end),
             (Column::End(_), Some((from, _))) => lookups(from),
             (Column::Sum, Some((from, _))) if self.counts => {
@@ -120,6 +123,10 @@ impl<'a> Computed<'a> {
     }
 
     pub(super) fn prepare(&self, access: &Access, reads: f64) {
+        if let (None, Some((from, _))) = (&self.link, self.positions(access).end()) {
+            let asks_each = self.positions(access).property.is_none();
+            self.graph.properties().index(from, if asks_each { reads as u64 } else { 0 }, &self.graph);
+        }
         let reads_rows = self.counts || self.columns[access.value()] != Column::Sum;
         if let (Some(link), Some((from, _)), true) = (&self.link, self.positions(access).end(), reads_rows) {
             with_stack(self.depth, || link.prepare(from, reads, &self.graph));
@@ -176,6 +183,29 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// The properties of the known end of `key`, if the property is open and an index can tell.
+    fn own_properties(&self, key: &[Id]) -> Option<Vec<Id>> {
+        let Computed { link, graph, .. } = &self.relation;
+        let (from, position) =
+            self.positions.end().filter(|_| link.is_none() && self.positions.property.is_none())?;
+        graph.properties().of_term(from, key[position], graph)
+    }
+
+    /// The other ends of all those properties, in ascending order.
+    fn row_by_properties(&self, key: &[Id]) -> Option<Vec<Id>> {
+        let graph = &self.relation.graph;
+        let (from, position) = self.positions.end().filter(|_| matches!(self.value, Column::End(_)))?;
+        let mut row = Vec::new();
+        let mut part = Vec::new();
+        for property in self.own_properties(key)? {
+            graph.properties().link(property)?.list(from, key[position], &mut part, graph);
+            row.append(&mut part);
+        }
+        row.sort();
+        row.dedup();
+        Some(row)
+    }
+
     /// Unless the size of the sum matters, any number above zero will do.
     fn sum(&self, key: &[Id]) -> u64 {
         self.with_link(key, |link, known, graph| match (known.end(), self.relation.counts) {
@@ -214,6 +244,14 @@ impl<'a> Rows<'a> {
 
 impl Lookup for Rows<'_> {
     fn len_bound(&self, key: &[Id]) -> usize {
+        if let Some(properties) = self.own_properties(key) {
+            return if self.value == Column::Property {
+                properties.len()
+            } else {
+                properties.len() * self.expected_len
+            };
+        }
+
         self.with_link(key, |link, known, _| match (self.value, known.end()) {
             (Column::End(_), Some((from, id))) => link.row_len(from, id).unwrap_or(self.expected_len),
             _ => self.expected_len,
@@ -225,14 +263,20 @@ impl Lookup for Rows<'_> {
     }
 
     fn visit(&self, key: &[Id], visit: &mut dyn FnMut(&[Id])) {
+        if let Some(row) = self.row_by_properties(key) {
+            return visit(&row);
+        }
         let mut list = Vec::new();
         match self.value {
             // It is listed only to see whether it has a value.
             Column::Sum => list.extend((self.sum(key) > 0).then_some(0)),
             Column::Property => {
-                list.extend_from_slice(&self.relation.graph.properties().ids);
+                list =
+                    self.own_properties(key).unwrap_or_else(|| self.relation.graph.properties().ids.clone());
+
                 self.intersect(key, &mut list);
             }
+
             Column::End(end) => self.with_link(key, |link, known, graph| match known.end() {
                 Some((from, id)) => link.list(from, id, &mut list, graph),
                 None => link.column(end, &mut list, graph),

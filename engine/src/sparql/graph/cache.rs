@@ -30,6 +30,8 @@ type KeptClosure = (Vec<Member>, Arc<Lazy<Table>>);
 #[derive(Default)]
 pub(super) struct Built {
     pub(super) types: Lazy<Table>,
+    /// From the subjects, and from the objects, to their properties.
+    pub(super) properties_of: [Lazy<Table>; 2],
     /// Those of the default graph.
     pub(super) nodes: OnceLock<Vec<Id>>,
     pub(super) property_ids: OnceLock<Vec<Id>>,

@@ -6,6 +6,7 @@ mod cache;
 mod link;
 mod named;
 mod path;
+mod properties;
 mod repetition;
 mod typing;
 
@@ -17,6 +18,7 @@ use self::cache::Built;
 pub(crate) use self::cache::QueryCache;
 pub(super) use self::link::Link;
 pub(super) use self::named::NamedGraph;
+use self::properties::Properties;
 use super::algebra::Dataset;
 use super::failure::Status;
 use crate::Term;
@@ -57,21 +59,6 @@ pub(super) struct Graph<'a> {
     /// The positions of the named graphs that `GRAPH` sees, in ascending order, unless it sees all.
     visible: Option<Arc<[u32]>>,
     properties: OnceLock<Properties<'a>>,
-}
-
-/// What a variable in the place of a predicate ranges over.
-pub(super) struct Properties<'a> {
-    /// Those that have facts, in ascending order.
-    pub(super) ids: Vec<Id>,
-    pub(super) links: Vec<Link<'a>>,
-    /// The union of them all.
-    pub(super) any: Arc<Link<'a>>,
-}
-
-impl<'a> Properties<'a> {
-    pub(super) fn link(&self, property: Id) -> Option<&Link<'a>> {
-        self.ids.binary_search(&property).ok().map(|position| &self.links[position])
-    }
 }
 
 impl<'a> Graph<'a> {
@@ -220,7 +207,7 @@ impl<'a> Graph<'a> {
                 }
                 false => self.stored(self.any_but(&[]), None),
             };
-            Properties { ids, links, any: Arc::new(any) }
+            Properties::new(ids, links, any)
         })
     }
 

@@ -10,7 +10,28 @@ use crate::Scheme;
 use crate::database::{Role, TableKind};
 use crate::program::PredicateId;
 
-/// Every role that a table of `predicate` can have, by its saved name.
+const CONSTANTS: &str = "constants ";
+
+fn role_name(role: Role) -> String {
+    if let Role::Constants { group, width, .. } = role {
+        return format!("{CONSTANTS}{group} {width}");
+    }
+    roles(role.predicate()).find(|entry| entry.1 == role).expect("every role has a name").0.to_owned()
+}
+
+fn named_role(predicate: PredicateId, name: &str) -> Option<Role> {
+    let Some(numbers) = name.strip_prefix(CONSTANTS) else {
+        return roles(predicate).find(|entry| entry.0 == name).map(|entry| entry.1);
+    };
+    let (group, width) = numbers.split_once(' ')?;
+    Some(Role::Constants {
+        predicate,
+        group: group.parse().ok()?,
+        width: width.parse().ok().filter(|&width| width > 0)?,
+    })
+}
+
+/// Every role in which a table holds facts of `predicate`, by its saved name.
 fn roles(predicate: PredicateId) -> impl Iterator<Item = (&'static str, Role)> {
     let plain = [
         ("given", Role::Edb(predicate)),

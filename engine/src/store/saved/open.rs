@@ -2,7 +2,7 @@ use std::path::Path;
 
 use foldlog_schemes::{Damage, ImageReader, Scheme, Table};
 
-use super::roles;
+use super::named_role;
 use crate::database::{Role, Support};
 use crate::io::saved::StoreReader;
 use crate::io::saved::manifest::{Derived, DerivedTable, Image, Manifest, Step};
@@ -97,12 +97,9 @@ impl Store {
     }
 
     fn saved_roles(&self, derived: &Derived) -> Result<Vec<Role>, Damage> {
-        let role = |predicate: usize, saved: &str| {
-            let mut known = (predicate < self.program.catalog.len())
-                .then(|| roles(PredicateId::from_index(predicate)))?;
-            known.find(|entry| entry.0 == saved).map(|entry| entry.1)
-        };
-        let roles = derived.tables.iter().map(|table| role(table.predicate, &table.role));
+        let is_known = |table: &DerivedTable| table.predicate < self.program.catalog.len();
+        let role = |table: &DerivedTable| named_role(PredicateId::from_index(table.predicate), &table.role);
+        let roles = derived.tables.iter().map(|table| is_known(table).then(|| role(table))?);
         roles.collect::<Option<_>>().ok_or_else(|| Damage::new("a table has an unknown role"))
     }
 
@@ -119,6 +116,9 @@ impl Store {
                 .iter_mut()
                 .zip(&manifest.derived.tables)
                 .for_each(|(image, table)| *image = Some((&table.image, table.set_column)));
+        }
+        for (image, role) in images.iter_mut().zip(self.materialisation.database.registry.roles()) {
+            image.take_if(|_| matches!(role, Role::Constants { .. }));
         }
         for given in &manifest.given {
             let table = self

@@ -1,6 +1,6 @@
 use std::path::Path;
 
-use super::roles;
+use super::role_name;
 use crate::database::{Role, Support};
 use crate::io::format::is_saved_store;
 use crate::io::saved::manifest::{Derived, DerivedTable, GivenTable, Manifest, Prefix, TermBlock};
@@ -40,9 +40,13 @@ impl Store {
         for (&role, table) in
             self.materialisation.database.registry.roles().iter().zip(&self.materialisation.database.tables)
         {
-            let (mut image, predicate) = (writer.table(table), role.predicate());
-            let mut set_column =
-                table.set_column().filter(|&column| column + 1 < self.program.catalog[predicate].width());
+            let predicate = role.predicate();
+            // Planning fills a table of constants, so it only holds its place.
+            let table = Some(table).filter(|_| !matches!(role, Role::Constants { .. }));
+            let mut image = table.map(|table| writer.table(table)).unwrap_or_default();
+            let mut set_column = table
+                .and_then(|table| table.set_column())
+                .filter(|&column| column + 1 < self.program.catalog[predicate].width());
             if let (Role::Edb(_), Some(name)) = (role, saved_name(self.program.catalog[predicate].name)) {
                 given.push(GivenTable {
                     name,
@@ -50,10 +54,10 @@ impl Store {
                     set_column: set_column.take(),
                 });
             }
-            let (role, _) = roles(predicate).find(|entry| entry.1 == role).expect("every role has a name");
+
             let support = self.materialisation.database.support[tables.len()];
             tables.push(DerivedTable {
-                role: role.to_owned(),
+                role: role_name(role),
                 predicate: predicate.index(),
                 is_inherited: support == Support::Inherited,
                 is_linked: support == Support::Linked,

@@ -47,6 +47,8 @@ pub(super) enum Profile {
     Churn,
     /// Cyclic bodies, wide atoms and counts, on rows that are long enough to be bitmaps.
     Dense,
+    /// Rules that differ only in their constants.
+    Variants,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -240,6 +242,9 @@ impl Generator {
             }
             Profile::Graphs => self.add_layers(&[GRAPHS], &[ANY, FORMS].concat()),
             Profile::Dense => self.add_shapes(&[DENSE], 1),
+            Profile::Variants => {
+                self.add_layers(&[LINEAR, READERS, NEGATIONS], &[ANY, &[NEGATIONS]].concat())
+            }
             Profile::Churn => unreachable!("it borrows the program of another profile"),
         }
     }

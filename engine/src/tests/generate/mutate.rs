@@ -9,9 +9,33 @@ impl Generator {
         while self.chance(self.mutation_rate) {
             self.mutate(&mut rule);
         }
+        let variants = if self.profile == Profile::Variants { self.rng.usize(..10) } else { 0 };
+        if variants > 0 {
+            self.draw_constants(&mut rule, 0.25, |_| true);
+        }
         self.make_safe(&mut rule);
         self.rng.shuffle(&mut rule.body);
         rule.spelling = self.rng.u8(..);
+        for _ in 0..variants {
+            let mut variant = rule.clone();
+            self.draw_constants(&mut variant, 0.7, |argument| argument.variable().is_none());
+            self.admit(variant);
+        }
+        self.admit(rule);
+    }
+
+    /// Puts a node in place of a `share` of the subjects, objects and cells that are `replaceable`.
+    fn draw_constants(&mut self, rule: &mut Rule, share: f64, replaceable: impl Fn(Argument) -> bool) {
+        for atom in rule.head.iter_mut().chain(atoms_in(&mut rule.body)) {
+            for column in node_columns(atom) {
+                if replaceable(atom.arguments[column]) && self.chance(share) {
+                    atom.arguments[column] = Argument::Constant(self.node());
+                }
+            }
+        }
+    }
+
+    fn admit(&mut self, rule: Rule) {
         self.program.push(rule.clone());
         let is_doubtful = match judge(&self.program) {
             Verdict::Stratified => false,
@@ -43,7 +67,10 @@ impl Generator {
 
     fn has_all_forms(&self) -> bool {
         use Profile::*;
-        matches!(self.profile, Negation | Aggregates | Computed | Patterns | GuardedSchemas | Graphs)
+        matches!(
+            self.profile,
+            Negation | Aggregates | Computed | Patterns | GuardedSchemas | Graphs | Variants
+        )
     }
 
     /// A negation, an aggregate or a `BIND`.
@@ -86,11 +113,7 @@ impl Generator {
                 let mut atoms: Vec<&mut Atom> =
                     rule.head.iter_mut().chain(atoms_in(&mut rule.body)).collect();
                 let atom = atoms.swap_remove(self.rng.usize(..atoms.len()));
-                let columns: Vec<usize> = match (atom.relation, atom.arguments.as_slice()) {
-                    (Relation::Triples, [_, Argument::Constant(Value::Type), _]) => vec![0],
-                    (Relation::Triples | Relation::Quads, _) => vec![0, 2],
-                    (_, all) => (0..all.len()).collect(),
-                };
+                let columns = node_columns(atom);
                 let (Some(&first), Some(&last)) = (columns.first(), columns.last()) else { return };
                 let column = self.pick(&columns);
                 match kind {
@@ -132,4 +155,12 @@ fn atoms_in(body: &mut [Literal]) -> Vec<&mut Atom> {
         Literal::Comparison(..) | Literal::Bind { .. } => Vec::new(),
     });
     nested.collect()
+}
+
+fn node_columns(atom: &Atom) -> Vec<usize> {
+    match (atom.relation, atom.arguments.as_slice()) {
+        (Relation::Triples, [_, Argument::Constant(Value::Type), _]) => vec![0],
+        (Relation::Triples | Relation::Quads, _) => vec![0, 2],
+        (_, all) => (0..all.len()).collect(),
+    }
 }
