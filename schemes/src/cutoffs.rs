@@ -45,8 +45,6 @@ pub struct Thresholds {
     pub least_compacted_steps: u8,
     /// To count what a closure loses, this many facts are listed. Beyond that, the earlier closure is labelled again.
     pub most_listed_losses: u32,
-    /// This many rules that differ only in their constants are run as one.
-    pub least_merged_rules: u8,
 }
 
 impl Thresholds {
@@ -58,7 +56,6 @@ impl Thresholds {
         max_pairwise_class: 32,
         least_compacted_steps: 32,
         most_listed_losses: 1 << 24,
-        least_merged_rules: 8,
     };
     const FORCED: Self = Self {
         chunk_rows: 3,
@@ -68,7 +65,6 @@ impl Thresholds {
         max_pairwise_class: 2,
         least_compacted_steps: 4,
         most_listed_losses: 2,
-        least_merged_rules: 2,
     };
 }
 

@@ -246,7 +246,7 @@ impl<'a> Reader<'a> {
     pub fn unite(&self, key: &[Id], union: &mut Accumulator) {
         self.rows(key).for_each(|row| union.insert_row(row));
         for lookup in &self.computed {
-            lookup.visit(key, &mut |ids| ids.iter().for_each(|&id| union.insert(id)));
+            lookup.visit(key, &mut |ids| union.insert_all(ids));
         }
     }
 
@@ -264,7 +264,7 @@ impl<'a> Reader<'a> {
         }
         self.each_wide_row(key, hole, ids, |values| union.insert_row(values.as_row()));
         for lookup in &self.computed {
-            lookup.visit_image(key, hole, ids, &mut |ids| ids.iter().for_each(|&id| union.insert(id)));
+            lookup.visit_image(key, hole, ids, &mut |ids| union.insert_all(ids));
         }
     }
 

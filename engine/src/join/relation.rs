@@ -17,6 +17,11 @@ pub(crate) trait Relation: Sync {
     /// How the tuples spread over the ascending `columns`.
     fn spread(&self, columns: &[usize]) -> Spread;
 
+    /// Whether its rows are read from labels.
+    fn has_closure(&self) -> bool {
+        false
+    }
+
     /// The tables that a lookup must try.
     fn tables(&self) -> usize {
         1
@@ -53,6 +58,10 @@ impl Relation for View<'_> {
 
     fn spread(&self, columns: &[usize]) -> Spread {
         View::spread(self, columns)
+    }
+
+    fn has_closure(&self) -> bool {
+        View::has_closure(self)
     }
 
     fn tables(&self) -> usize {

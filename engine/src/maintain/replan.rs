@@ -40,8 +40,8 @@ impl Materialisation {
         }
         let has_lost_rules =
             std::mem::replace(&mut self.planned_retractions, program.retractions) != program.retractions;
-        let thresholds = self.database.cutoffs.thresholds();
-        let plan = Plan::new(program, self.mode, thresholds, &mut self.database.registry);
+
+        let plan = Plan::new(program, self.mode, &mut self.database.registry);
         let old = std::mem::replace(&mut self.plan, plan);
         self.database.create_tables(&program.catalog);
 

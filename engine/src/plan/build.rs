@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
-use foldlog_schemes::{Member, Thresholds, Union};
+use foldlog_schemes::{Member, Union};
 
 use super::families::Families;
 use super::idle::idle_tasks;
@@ -17,12 +17,7 @@ use crate::program::{Body, Kind, PredicateId, Program, Rule};
 
 impl Plan {
     /// Plans `program`, and enters the tables that it needs in `registry`.
-    pub(crate) fn new(
-        program: &Program,
-        mode: Mode,
-        thresholds: Thresholds,
-        registry: &mut TableRegistry,
-    ) -> Self {
+    pub(crate) fn new(program: &Program, mode: Mode, registry: &mut TableRegistry) -> Self {
         let families = Families::new(program, mode == Mode::MultiScheme);
         let claims = Claims::new(program, &families, mode);
         let layouts = lay_out(program, &families, &claims, mode, registry);
@@ -39,7 +34,7 @@ impl Plan {
         (0..layouts.len()).for_each(|family| builder.add_tasks(family));
         builder.plan.predicates =
             program.catalog.iter().map(|(predicate, _)| builder.place(predicate)).collect();
-        builder.plan.merge_rules(thresholds.least_merged_rules.into(), registry);
+        builder.plan.merge_rules(registry);
         builder.stratify(registry.roles());
         builder.forget_later_tables();
         if mode == Mode::MultiScheme {

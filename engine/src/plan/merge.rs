@@ -12,6 +12,8 @@ use crate::ir::{Argument, Variable};
 use crate::program::{PredicateId, Rule};
 use crate::terms::Id;
 
+/// Fewer rules are run one by one.
+const LEAST_RULES: usize = 8;
 /// Rules that differ in more places than this are hardly of one shape.
 const MOST_COLUMNS: usize = 16;
 
@@ -60,15 +62,15 @@ fn shape(task: &Task) -> Option<Shape> {
     })
 }
 
-/// The positions of the tasks of each shape that at least `least_rules` have, in the order of their first.
-fn groups(tasks: &[Task], least_rules: usize) -> Vec<Vec<usize>> {
+/// The positions of the tasks of each shape that enough rules have, in the order of their first.
+fn groups(tasks: &[Task]) -> Vec<Vec<usize>> {
     let mut by_shape = HashMap::<Shape, Vec<usize>>::default();
     for (position, task) in tasks.iter().enumerate() {
         if let Some(shape) = shape(task) {
             by_shape.entry(shape).or_default().push(position);
         }
     }
-    let mut groups: Vec<_> = by_shape.into_values().filter(|group| group.len() >= least_rules).collect();
+    let mut groups: Vec<_> = by_shape.into_values().filter(|group| group.len() >= LEAST_RULES).collect();
     groups.sort_unstable();
     groups
 }
@@ -103,11 +105,11 @@ fn lifted(first: &JoinRule, places: &[usize], view: ViewId) -> JoinRule {
 }
 
 impl Plan {
-    /// Merges each group of at least `least_rules` into its first task. The strata must not be made yet.
-    pub(super) fn merge_rules(&mut self, least_rules: usize, registry: &mut TableRegistry) {
+    /// Merges each group into its first task. The strata must not be made yet.
+    pub(super) fn merge_rules(&mut self, registry: &mut TableRegistry) {
         let mut absorbed = HashSet::<usize>::default();
         let mut group_counts = HashMap::<PredicateId, u32>::default();
-        for group in groups(&self.tasks, least_rules) {
+        for group in groups(&self.tasks) {
             let rules: Vec<&JoinRule> = group.iter().filter_map(|&task| self.tasks[task].rule()).collect();
             let places = varying_places(&rules);
             if !(1..=MOST_COLUMNS).contains(&places.len()) {

@@ -20,6 +20,7 @@ fn note_features(store: &mut Store, found: &mut Features) {
 
     let (plan, roles) = store.plan();
     for task in &plan.tasks {
+        found.extend(matches!(task.key, TaskKey::Merged(_)).then_some("merged rules"));
         let TaskKey::Rule(rule) = &task.key else { continue };
         // Only the rules that the engine makes up have variables with numbers for names.
         let is_made_up = rule.origin.variable_names.first().is_some_and(|name| name == "?1");
@@ -120,6 +121,11 @@ fn schemas_reach_every_way_to_instantiate() {
 #[test]
 fn patterns_reach_layers_and_cycles() {
     assert_reaches(Profile::Patterns, DEFAULT_SEEDS / 8, 2, &["negation", "aggregate", "layer", "refusal"]);
+}
+
+#[test]
+fn variants_are_merged() {
+    assert_reaches(Profile::Variants, DEFAULT_SEEDS / 10, 10, &["merged rules"]);
 }
 
 #[test]

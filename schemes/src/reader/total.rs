@@ -83,7 +83,7 @@ impl Reader<'_> {
         }
         rows.into_iter().for_each(|row| scratch.insert_row(row));
         for lookup in lookups {
-            lookup.visit(key, &mut |ids| ids.iter().for_each(|&id| scratch.insert(id)));
+            lookup.visit(key, &mut |ids| scratch.insert_all(ids));
         }
         total += match weights {
             None => counted.count_missing(key, scratch) as u128,

@@ -224,7 +224,7 @@ impl Values {
                         // Listing a short row is cheaper than asking it about each of many values.
                         len if len < self.len() / 4 => {
                             let mut listed = Accumulator::default();
-                            lookup.visit(key, &mut |ids| ids.iter().for_each(|&id| listed.insert(id)));
+                            lookup.visit(key, &mut |ids| listed.insert_all(ids));
                             self.subtract_row(listed.take().as_row());
                         }
                         _ => lookup.filter(key, self.list(), false),

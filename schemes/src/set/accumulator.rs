@@ -7,6 +7,8 @@ use crate::Id;
 /// One word tells which words of a page are in use.
 const PAGE_WORDS: usize = 64;
 const PAGE_IDS: usize = PAGE_WORDS * 64;
+/// Fewer ids of a row are not worth finding the end of their page.
+const LEAST_IDS_PER_PAGE: usize = 6;
 
 thread_local! {
     /// Setting a bitmap up would cost more than a small round, so empty ones are kept.
@@ -139,6 +141,25 @@ impl Accumulator {
         page.words[index] |= 1 << (id % 64);
     }
 
+    /// Adds `ids`, in any order. Neighbours that share a page look it up once.
+    pub(crate) fn insert_all(&mut self, ids: &[Id]) {
+        let mut rest = ids;
+        while let Some(&first) = rest.first() {
+            let number = first as usize / PAGE_IDS;
+            let page = self.0.page_mut(number);
+            let mut touched = 0;
+            while let Some((&id, later)) =
+                rest.split_first().filter(|(id, _)| **id as usize / PAGE_IDS == number)
+            {
+                let index = id as usize / 64 % PAGE_WORDS;
+                touched |= 1 << index;
+                page.words[index] |= 1 << (id % 64);
+                rest = later;
+            }
+            page.touched |= touched;
+        }
+    }
+
     /// Whether `id` is a member.
     #[inline]
     pub fn contains(&self, id: Id) -> bool {
@@ -158,7 +179,32 @@ impl Accumulator {
     pub(crate) fn insert_row(&mut self, row: Row<'_>) {
         match row {
             Row::Bits(window) => self.insert_window(window),
-            _ => row.for_each(|id| self.insert(id)),
+            Row::Sorted(ids) => self.insert_ascending(ids),
+            Row::Roaring(..) => row.for_each(|id| self.insert(id)),
+        }
+    }
+
+    /// Where many of the ids share a page, it is looked up once for them all.
+    #[inline]
+    fn insert_ascending(&mut self, ids: &[Id]) {
+        let is_sparse =
+            || ids.len() < LEAST_IDS_PER_PAGE * (1 + (ids[ids.len() - 1] - ids[0]) as usize / PAGE_IDS);
+        if ids.len() < LEAST_IDS_PER_PAGE || is_sparse() {
+            return ids.iter().for_each(|&id| self.insert(id));
+        }
+        let last = ids[ids.len() - 1];
+
+        let mut rest = ids;
+        while let Some(&first) = rest.first() {
+            let number = first as usize / PAGE_IDS;
+            let is_within = |&id: &Id| id as usize / PAGE_IDS == number;
+            let len = if is_within(&last) { rest.len() } else { rest.partition_point(is_within) };
+            let page = self.0.page_mut(number);
+            let word_of = |id: Id| id as usize / 64 % PAGE_WORDS;
+            page.touched |=
+                (u64::MAX << word_of(first)) & (u64::MAX >> (PAGE_WORDS - 1 - word_of(rest[len - 1])));
+            rest[..len].iter().for_each(|&id| page.words[word_of(id)] |= 1 << (id % 64));
+            rest = &rest[len..];
         }
     }
 

@@ -9,6 +9,8 @@ use crate::join::plan::{Probe, Test};
 /// The share of bindings that a condition or a negation is taken to pass.
 const SELECTIVITY: f64 = 0.5;
 const NEGATION_WORK: f64 = 12.0;
+/// A negation can do without an index, so one must save this many times its work to be worth its memory.
+const NEGATED_INDEX_FACTOR: f64 = 4.0;
 
 impl Search<'_> {
     /// The checks that need no move.
@@ -122,7 +124,8 @@ impl Search<'_> {
         let lookup = self.estimator.lookup_work(atom, &probe.access);
         let setup = self.estimator.setup(atom, &probe.access, estimate.inputs);
         let tested = estimate.inputs * estimate.values;
-        probe.wants_index = setup <= tested * lookup || arguments.len() <= 2 && !self.covers_atom(&probe);
+        probe.wants_index = setup * NEGATED_INDEX_FACTOR <= tested * lookup
+            || arguments.len() <= 2 && !self.covers_atom(&probe);
         if !probe.wants_index && arguments.len() > 2 {
             return false;
         }

@@ -21,6 +21,7 @@ pub(super) const SEARCHED_SET: f64 = 8.0;
 /// A lookup by at most one id, and one by a hashed key.
 const LOOKUP: f64 = 4.0;
 const HASHED_LOOKUP: f64 = 8.0;
+
 /// It keeps the costs of very long bodies finite, and so comparable.
 pub(super) const MOST_ROWS: f64 = 1e200;
 

@@ -460,11 +460,12 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// A short set is better looped over, since the lookups of many bindings then overlap.
+    /// A short set is better looped over, since the lookups of many bindings then overlap. Those of labels do not.
     fn is_worth_keeping(&self, last: &Move, atom: usize) -> bool {
         let named = self.arguments(atom).iter().filter(|&&argument| self.state(argument) != State::Wildcard);
         let least = if named.count() > 2 { LEAST_KEPT_FOR_HASHING } else { LEAST_KEPT_SET };
         last.estimate.values >= least
+            || self.estimator.relations[atom].has_closure()
             || last.estimate.inputs < FEW_BINDINGS
             || self.question.demand == Demand::Distinct
     }

@@ -10,6 +10,9 @@ use crate::expr::comparison_on;
 use crate::ir::{Argument, Comparison, Variable, variables};
 use crate::join::plan::{Action, Image, Link, Probe, Source};
 
+/// The shortest set for which a wide atom gets an index on a part of its columns.
+const LEAST_CUT_BY_WIDE: f64 = 64.0;
+
 /// What an atom can give a variable.
 struct Offer {
     atom: usize,
@@ -122,18 +125,37 @@ impl Search<'_> {
                 probe.reads *= self.kept_values();
             }
             let setup = self.estimator.setup(atom, &probe.access, probe.reads);
-            Offer { atom, len: self.row_len(&probe), setup, probe: Some(probe) }
+            let len = self.row_len(&probe).min(self.longest_mean_row(&probe));
+            Offer { atom, len, setup, probe: Some(probe) }
         };
-        let mut offers: Vec<Offer> = self.atoms_of[variable as usize]
-            .iter()
-            .filter(|&&atom| self.offers_sets(atom))
-            .map(offer)
-            .collect();
+        let atoms = || self.atoms_of[variable as usize].iter();
+        let mut offers: Vec<Offer> = atoms().filter(|&&atom| self.offers_sets(atom)).map(offer).collect();
         let rank = |offer: &Offer| {
             if Some(offer.atom) == image_atom { -1.0 } else { inputs * offer.len + offer.setup }
         };
         offers.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        // A wide atom that is scanned later can still cut a long set, if its index costs little beside that.
+        if let Some(len) = offers.first().map(|first| first.len).filter(|&len| len >= LEAST_CUT_BY_WIDE) {
+            let wide = atoms().filter(|&&atom| !self.offers_sets(atom)).map(offer);
+            offers.extend(wide.filter(|offer| offer.setup * BINDING <= inputs * len));
+            offers.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        }
+
         offers
+    }
+
+    /// A bound on the mean length of the rows that `probe` reads. Hubs only count for more if their keys come again.
+    fn longest_mean_row(&self, probe: &Probe) -> f64 {
+        let Probe { atom, access, key, reads, .. } = probe;
+        let looped = || self.order.moves.iter().flat_map(|each| each.binder.variables());
+        let meets_keys_once = !self.question.is_negated
+            && looped().all(|variable| key.contains(&Argument::Variable(variable)))
+            && key.iter().all(|argument| argument.variable().is_some());
+        if !meets_keys_once {
+            return f64::INFINITY;
+        }
+        let facts = self.estimator.spread(*atom, access.key().chain([access.value()])).distinct;
+        (facts / reads.min(self.estimator.spread(*atom, access.key()).distinct).max(1.0)).max(1.0)
     }
 
     fn kept_values(&self) -> f64 {

@@ -9,16 +9,16 @@ impl Generator {
         while self.chance(self.mutation_rate) {
             self.mutate(&mut rule);
         }
-        let variants = if self.profile == Profile::Variants { self.rng.usize(..10) } else { 0 };
+        let variants = if self.profile == Profile::Variants { self.pick(&[0, 8, 12, 16]) } else { 0 };
         if variants > 0 {
-            self.draw_constants(&mut rule, 0.25, |_| true);
+            self.draw_constants(&mut rule, 0.3, |_| true);
         }
         self.make_safe(&mut rule);
         self.rng.shuffle(&mut rule.body);
         rule.spelling = self.rng.u8(..);
         for _ in 0..variants {
             let mut variant = rule.clone();
-            self.draw_constants(&mut variant, 0.7, |argument| argument.variable().is_none());
+            self.draw_constants(&mut variant, 0.9, |argument| argument.variable().is_none());
             self.admit(variant);
         }
         self.admit(rule);
