@@ -1,4 +1,4 @@
-"""Checks that imports follow the rooms of layout.toml, and that no folder's files use each other in a cycle."""
+"""Checks that imports follow the rooms of layout.toml, and that no folder's files form a cycle."""
 
 import argparse
 import sys
@@ -59,7 +59,9 @@ def read_crates(root: Path) -> dict[str, Module]:
     for member in tomllib.loads((root / "Cargo.toml").read_text())["workspace"]["members"]:
         name = tomllib.loads((root / member / "Cargo.toml").read_text())["package"]["name"]
         library = root / member / "src/lib.rs"
-        crates[name.replace("-", "_")] = read_module(library if library.exists() else library.with_name("main.rs"))
+        crates[name.replace("-", "_")] = read_module(
+            library if library.exists() else library.with_name("main.rs")
+        )
     return crates
 
 
@@ -75,7 +77,9 @@ def room_faults(layout: Layout, crates: dict[str, Module]) -> Iterator[str]:
                 continue
             allowed = {None, room, *reachable(layout.imports, room)}
             for used in used_by(module):
-                other = layout.room_of(used) if isinstance(used, str) else layout.room_of(crate, *used.path[:1])
+                other = (
+                    layout.room_of(used) if isinstance(used, str) else layout.room_of(crate, *used.path[:1])
+                )
                 if other not in allowed:
                     yield f"{room} may not use {other}"
 
@@ -107,7 +111,10 @@ def faults(root: Path, layout: Layout) -> dict[str, list[str]]:
         for folder, graph in folder_graphs(crate_root).items():
             for cycle in cycles(graph):
                 entries = cycle.split()
-                steps = [f"{entry} uses {', '.join(sorted(graph[entry].intersection(entries)))}" for entry in entries]
+                steps = [
+                    f"{entry} uses {', '.join(sorted(graph[entry].intersection(entries)))}"
+                    for entry in entries
+                ]
                 found[f"cycle in {'::'.join([crate, *folder.path])}: {cycle}"] = steps
     return found
 
@@ -116,7 +123,10 @@ def complaints(root: Path, layout: Layout, is_strict: bool) -> list[str]:
     found = faults(root, layout)
     lines = ["\n    ".join([fault, *found[fault]]) for fault in sorted(found.keys() - layout.exceptions)]
     if is_strict:
-        lines += [f"this exception is no longer needed: {stale}" for stale in sorted(layout.exceptions - found.keys())]
+        lines += [
+            f"this exception is no longer needed: {stale}"
+            for stale in sorted(layout.exceptions - found.keys())
+        ]
     return lines
 
 

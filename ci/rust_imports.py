@@ -1,7 +1,7 @@
 """Finds which source files of a Rust crate use which others.
 
-A name is followed through re-exports to the file that defines it. Declaring a module, or re-exporting a name that
-the file does not mention again, is no use. Test code is left out. Method calls are not seen.
+A name is followed through re-exports to the file that defines it. Declaring a module, or re-exporting a name
+that the file does not mention again, is no use. Test code is left out. Method calls are not seen.
 """
 
 import re
@@ -51,7 +51,9 @@ class Module:
 
 def end_of_item(code: str, start: int) -> int:
     """Where the item, field or match arm that starts at `start` ends."""
-    is_item = re.match(r"\s*(#\[[^\]]*\]\s*)*(pub\s+)?(fn|impl|struct|enum|type|const|static)\b", code[start:])
+    is_item = re.match(
+        r"\s*(#\[[^\]]*\]\s*)*(pub\s+)?(fn|impl|struct|enum|type|const|static)\b", code[start:]
+    )
     depth = 0
     for position in range(start, len(code)):
         character = code[position]
@@ -102,12 +104,14 @@ def read_module(file: Path, path: Names = (), parent: Module | None = None) -> M
     folder = file.parent if parent is None or file.name == "mod.rs" else file.with_suffix("")
     for name in MODULE.findall(code):
         flat = folder / f"{name}.rs"
-        module.children[name] = read_module(flat if flat.exists() else folder / name / "mod.rs", (*path, name), module)
+        module.children[name] = read_module(
+            flat if flat.exists() else folder / name / "mod.rs", (*path, name), module
+        )
     return module
 
 
 def resolve(module: Module, path: Names) -> Module | str:
-    """The module that defines what `path` means in `module`, or the path's first name if that is from elsewhere."""
+    """The module that defines `path` as `module` means it, or its first name if that is from elsewhere."""
     for position, name in enumerate(path):
         if name == "crate":
             module = module.root()

@@ -15,7 +15,12 @@ high = { members = ["tiny::high"], imports = ["low"] }
 
 def check(files: dict[str, str], exceptions: str = "", is_strict: bool = False) -> list[str]:
     """The first line of each complaint about a crate with the modules `low` and `high`."""
-    sources = {"lib.rs": "mod low; mod high;", "low/mod.rs": "pub struct Low;", "high.rs": "pub struct High;", **files}
+    sources = {
+        "lib.rs": "mod low; mod high;",
+        "low/mod.rs": "pub struct Low;",
+        "high.rs": "pub struct High;",
+        **files,
+    }
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder)
         (root / "tiny/src/low").mkdir(parents=True)
@@ -43,11 +48,14 @@ class LayoutTest(unittest.TestCase):
             self.assertEqual(check({"low/mod.rs": code}), ["low may not use high"])
 
     def test_comments_strings_and_tests_are_no_imports(self) -> None:
-        code = '// crate::high::A\nconst A: &str = "crate::high::A";\n#[cfg(test)]\nmod tests { use crate::high::A; }'
+        code = '// crate::high::A\nconst A: &str = "crate::high::A";\n'
+        code += "#[cfg(test)]\nmod tests { use crate::high::A; }"
         self.assertEqual(check({"low/mod.rs": code}), [])
 
     def test_each_module_needs_a_room(self) -> None:
-        self.assertEqual(check({"lib.rs": "mod low; mod high; mod new;", "new.rs": ""}), ["tiny::new is in no room"])
+        self.assertEqual(
+            check({"lib.rs": "mod low; mod high; mod new;", "new.rs": ""}), ["tiny::new is in no room"]
+        )
 
     def test_a_cycle_is_found_through_a_re_export(self) -> None:
         self.assertEqual(check(SIBLINGS), ["cycle in tiny::low: a b"])
