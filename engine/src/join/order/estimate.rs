@@ -21,6 +21,8 @@ pub(super) const SEARCHED_SET: f64 = 8.0;
 /// A lookup by at most one id, and one by a hashed key.
 const LOOKUP: f64 = 4.0;
 const HASHED_LOOKUP: f64 = 8.0;
+/// A label lists its ids one by one and out of order, which is this much dearer than a stored row.
+const LABEL_FACTOR: f64 = 4.0;
 
 /// It keeps the costs of very long bodies finite, and so comparable.
 pub(super) const MOST_ROWS: f64 = 1e200;
@@ -74,6 +76,11 @@ impl<'a> Estimator<'a> {
     pub(super) fn lookup_work(&self, atom: usize, access: &Access) -> f64 {
         let work = if access.width() > 2 { HASHED_LOOKUP } else { LOOKUP };
         work * (self.relations[atom].tables().max(1) as f64).sqrt()
+    }
+
+    /// The work of listing a row of `len` ids of `atom`.
+    pub(super) fn listing_work(&self, atom: usize, len: f64) -> f64 {
+        uniting_work(len) * if self.relations[atom].has_closure() { LABEL_FACTOR } else { 1.0 }
     }
 
     /// This run's share of what `reads` lookups in each run cost for want of an index.

@@ -9,8 +9,8 @@ use crate::join::plan::Action;
 /// Looking a key of the head up among the known facts, and sorting its row into the target.
 const EMITTED_ROW: f64 = 40.0;
 const EMITTED_WIDE_ROW: f64 = 60.0;
-/// The same for a key that may come again, whose sets must then be united.
-const REPEATED_ROW: f64 = 100.0;
+/// The set of a key that may come again is also cut by the known row each time, and united with the others.
+const REPEATED_SET_FACTOR: f64 = 3.0;
 /// Adding a match to its group, or to a stream.
 const AGGREGATED_ROW: f64 = 12.0;
 
@@ -91,14 +91,11 @@ impl Search<'_> {
         } else {
             output.matches
         };
-        let per_key = match (head.len(), meets_keys_once) {
-            (3.., _) => EMITTED_WIDE_ROW,
-            (2, false) => REPEATED_ROW,
-            _ => EMITTED_ROW,
-        };
+        let per_key = if head.len() > 2 { EMITTED_WIDE_ROW } else { EMITTED_ROW };
+        let repeats = if head.len() == 2 && !meets_keys_once { REPEATED_SET_FACTOR } else { 1.0 };
         let per_match = if action == Action::Emit { 0.0 } else { BINDING };
-        output.work =
-            keys * (per_key + uniting_work(output.matches / keys.max(1e-9))) + output.matches * per_match;
+        output.work = keys * (per_key + repeats * uniting_work(output.matches / keys.max(1e-9)))
+            + output.matches * per_match;
         output.keys = keys;
         output.meets_keys_once = meets_keys_once;
     }

@@ -247,7 +247,7 @@ impl Search<'_> {
             } else {
                 if position == 0 {
                     estimate.values = self.confined(link.variable, len);
-                    estimate.work += inputs * (lookup + uniting_work(estimate.values));
+                    estimate.work += inputs * (lookup + self.estimator.listing_work(atom, estimate.values));
                 } else {
                     let tested = inputs * estimate.values;
                     let share = (len / range).min(1.0);
@@ -271,8 +271,17 @@ impl Search<'_> {
                     }
                     let wants_index = probe.as_ref().is_none_or(|probe| probe.wants_index);
                     estimate.values *= surviving_share(share, is_keyed && has_variable_key);
+                    let listing = if self.estimator.relations[atom].has_closure() {
+                        self.estimator.listing_work(atom, len)
+                    } else {
+                        len
+                    };
                     estimate.work += inputs * lookup
-                        + if wants_index { tested.min(inputs * len) } else { tested * 2.0 * lookup };
+                        + if wants_index {
+                            (tested * listing / len).min(inputs * listing)
+                        } else {
+                            tested * 2.0 * lookup
+                        };
                     setup = if wants_index { setup } else { 0.0 };
                 }
                 let deferred = || self.deferred(atom).expect("an offer has a probe or a handle").source;
