@@ -21,7 +21,7 @@ impl Program {
         }
     }
 
-    fn has_instances(&self) -> bool {
+    pub(crate) fn has_instances(&self) -> bool {
         self.templates.schemas.iter().any(|schema| !schema.seen.is_empty())
     }
 
@@ -131,6 +131,13 @@ impl Program {
             own.map(move |values| (number, values.clone()))
         });
         beyond.collect()
+    }
+
+    /// Takes back every instance, as if no reasoning had been done, and gives their matches.
+    pub(crate) fn retract_all(&mut self) -> Vec<Match> {
+        let matches = self.matches_beyond(&HashMap::default());
+        self.retract(&matches).expect("fewer rules close no cycle");
+        matches
     }
 
     /// Takes back the instances of `matches`, and those of clauses that have been removed.

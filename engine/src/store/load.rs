@@ -4,7 +4,7 @@ use super::Store;
 use super::names::saved_name;
 use super::stage::Staged;
 use crate::io::saved::manifest::{Declaration, Load, Step};
-use crate::program::Name;
+use crate::program::{Clause, Name};
 use crate::{Error, ErrorKind, Input, Result};
 
 impl Store {
@@ -20,7 +20,7 @@ impl Store {
             *self = self.opened_with(inputs)?;
             return Ok(());
         }
-        self.commit(self.stage(inputs, &[])?)
+        self.commit(self.stage(inputs, &[])?, false)
     }
 
     /// The saved store among `inputs`, with the others loaded into it.
@@ -37,8 +37,8 @@ impl Store {
         Ok(opened)
     }
 
-    /// An error leaves the store as it was.
-    pub(super) fn commit(&mut self, mut staged: Staged) -> Result<()> {
+    /// An error leaves the store as it was. If it `will_reason` next, the reasoning may find a cycle in its place.
+    pub(super) fn commit(&mut self, mut staged: Staged, will_reason: bool) -> Result<()> {
         let catalog = &self.program.catalog;
         let is_news = |name: Name, has_facts: bool| {
             catalog.find(name).is_none_or(|predicate| has_facts && !catalog[predicate].has_given_facts)
@@ -46,7 +46,7 @@ impl Store {
         if !staged.clauses.is_empty()
             || staged.facts.iter().any(|(name, facts)| is_news(*name, !facts.is_empty()))
         {
-            self.extend_program(&mut staged)?;
+            self.extend_program(&mut staged, will_reason)?;
         }
         let mut grown = Vec::new();
         for (name, facts) in staged.facts.into_iter().filter(|(_, facts)| !facts.is_empty()) {
@@ -65,9 +65,28 @@ impl Store {
         Ok(())
     }
 
-    fn extend_program(&mut self, staged: &mut Staged) -> Result<()> {
-        let may_fail = !(self.program.is_written_monotone() && staged.is_monotone());
-        let earlier = may_fail.then(|| self.program.clone());
+    fn extend_program(&mut self, staged: &mut Staged, will_reason: bool) -> Result<()> {
+        if self.program.is_written_monotone() && staged.is_monotone() {
+            let clauses = std::mem::take(&mut staged.clauses);
+            return self.extend_with(clauses, staged);
+        }
+        let earlier = self.program.clone();
+        let steps = self.steps.len();
+        let mut outcome = self.extend_with(staged.clauses.clone(), staged);
+        if outcome.is_err() && will_reason && earlier.has_instances() {
+            // The cycle may rest on an instance whose schema fact this very step defeats. The others will return.
+            self.program = earlier.clone();
+            self.steps.push(Step::Retract(self.program.retract_all()));
+            outcome = self.extend_with(staged.clauses.clone(), staged);
+        }
+        outcome.inspect_err(|_| {
+            self.program = earlier;
+            self.steps.truncate(steps);
+        })
+    }
+
+    /// After an error, the program is of no use.
+    fn extend_with(&mut self, clauses: Vec<Clause>, staged: &mut Staged) -> Result<()> {
         let mut predicates = Vec::new();
         for (name, facts) in &staged.facts {
             let (version, arity, has_facts) =
@@ -80,11 +99,11 @@ impl Store {
                 predicates.extend(saved_name(*name).map(|name| Declaration { name, arity, has_facts }));
             }
         }
-        if let Err(cycle) = self.program.extend(std::mem::take(&mut staged.clauses)) {
+        if let Err(cycle) = self.program.extend(clauses) {
             std::mem::swap(&mut self.prefixes, &mut staged.prefixes);
             let error = self.cycle_error(&cycle);
             std::mem::swap(&mut self.prefixes, &mut staged.prefixes);
-            self.program = earlier.expect("only negation and aggregates make cycles");
+
             return Err(error);
         }
         self.steps.push(Step::Load(self.saved_load(predicates, staged)));

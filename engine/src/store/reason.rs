@@ -32,7 +32,8 @@ struct Reasoning<'a> {
 
 impl Reasoning<'_> {
     fn run(&mut self) -> Result<(), Failure> {
-        while self.revise_program()? {
+        let mut has_old_instances = self.program.has_instances() && !self.program.is_written_monotone();
+        while self.revise_program(&mut has_old_instances)? {
             self.budget.check().map_err(|error| Failure::Stop(error.into()))?;
         }
         self.derive(None)
@@ -45,7 +46,7 @@ impl Reasoning<'_> {
 
     /// Derives only the schema facts, so that other rules run once, under the final plan. It stops at
     /// the first change that they make to the program, and says if there was one.
-    fn revise_program(&mut self) -> Result<bool, Failure> {
+    fn revise_program(&mut self, has_old_instances: &mut bool) -> Result<bool, Failure> {
         let (mut lost, mut new) = (self.program.self_supporting_matches(), Vec::new());
         for stage in self.program.schema_stages() {
             if !lost.is_empty() || !new.is_empty() {
@@ -59,8 +60,17 @@ impl Reasoning<'_> {
             self.program.retract(&lost).map_err(Failure::Cycle)?;
             self.steps.push(Step::Retract(lost));
         } else if !new.is_empty() {
-            self.program.instantiate(&new).map_err(Failure::Cycle)?;
-            self.steps.push(Step::Matches(new));
+            let earlier = (*has_old_instances && self.program.has_suspects()).then(|| self.program.clone());
+            match (self.program.instantiate(&new), earlier) {
+                (Ok(()), _) => self.steps.push(Step::Matches(new)),
+                (Err(cycle), None) => return Err(Failure::Cycle(cycle)),
+                // The cycle may rest on an instance of an earlier run that has yet to be checked.
+                (Err(_), Some(earlier)) => {
+                    *self.program = earlier;
+                    *has_old_instances = false;
+                    self.steps.push(Step::Retract(self.program.retract_all()));
+                }
+            }
         } else {
             self.program.clear_suspects();
             return Ok(false);

@@ -223,7 +223,7 @@ impl Store {
                 self.reason(budget)?;
             }
         }
-        additions.map(|additions| self.commit(additions)).transpose()?;
+        additions.map(|additions| self.commit(additions, true)).transpose()?;
         *is_touched = true;
         self.reason(budget).map(|()| changes)
     }

@@ -275,3 +275,19 @@ fn a_mixed_step_that_changes_rules_counts_no_fact_that_held_only_meanwhile() {
         assert_eq!(update(&mut store, "q(X) :- p(X) .", "p(2) ."), [2, 1, 0, 0], "{mode}");
     }
 }
+
+#[test]
+fn a_step_may_defeat_the_schema_fact_that_would_close_a_cycle_with_it() {
+    let first = "@prefix : <urn:> .
+         [?x, ?q, ?y] :- [?x, ?p, ?y], :implies[?p, ?q] .
+         :implies[:road, :link] :- not :closed[:road] .
+         :road[:a, :b] .";
+    let second = ":closed[:road] . :road[?x, :c] :- :town[?x], not :link[?x, :c] . :town[:a] .";
+    for mode in MODES {
+        let mut store = store_of(mode, first);
+        store.add(&[rules(second)]).unwrap();
+        assert_eq!([":road", ":link"].map(|name| count(&store, name)), [2, 0]);
+        assert!(store.remove(&[rules(":closed[:road] .")]).is_err());
+        assert_eq!(count(&store, ":road"), 2);
+    }
+}
