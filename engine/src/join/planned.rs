@@ -146,7 +146,10 @@ impl Join {
         if let Goal::Facts { set_columns: own, .. } = &mut self.problem.goal {
             set_columns.clone_into(own);
         }
-        self.corrections.learn_from_rounds(&self.plan.stages, &self.counts);
+        // The sizes of two narrow atoms say more than what earlier rounds did with far fewer facts.
+        if self.plan.atoms > 2 || self.set_columns.iter().any(Option::is_some) {
+            self.corrections.learn_from_rounds(&self.plan.stages, &self.counts);
+        }
         self.uses = least_uses.max(self.runs + 1);
         let plan = plan(&self.problem, relations, &mut self.corrections, self.uses, context)?;
         self.adopt(plan, relations);

@@ -278,8 +278,7 @@ fn a_mixed_step_that_changes_rules_counts_no_fact_that_held_only_meanwhile() {
 
 #[test]
 fn a_step_may_defeat_the_schema_fact_that_would_close_a_cycle_with_it() {
-    let first = "@prefix : <urn:> .
-         [?x, ?q, ?y] :- [?x, ?p, ?y], :implies[?p, ?q] .
+    let first = "[?x, ?q, ?y] :- [?x, ?p, ?y], :implies[?p, ?q] .
          :implies[:road, :link] :- not :closed[:road] .
          :road[:a, :b] .";
     let second = ":closed[:road] . :road[?x, :c] :- :town[?x], not :link[?x, :c] . :town[:a] .";

@@ -9,6 +9,9 @@ use crate::join::plan::Action;
 /// Looking a key of the head up among the known facts, and sorting its row into the target.
 const EMITTED_ROW: f64 = 40.0;
 const EMITTED_WIDE_ROW: f64 = 60.0;
+/// Single pairs miss the cache in the known rows and are sorted again and again, once they are this many.
+const SCATTERED_FACT: f64 = 200.0;
+const CACHED_FACTS: f64 = (1 << 22) as f64;
 /// The set of a key that may come again is also cut by the known row each time, and united with the others.
 const REPEATED_SET_FACTOR: f64 = 3.0;
 /// Adding a match to its group, or to a stream.
@@ -91,7 +94,11 @@ impl Search<'_> {
         } else {
             output.matches
         };
-        let per_key = if head.len() > 2 { EMITTED_WIDE_ROW } else { EMITTED_ROW };
+        let per_key = match head.len() {
+            3.. => EMITTED_WIDE_ROW,
+            2 if !has_sets => EMITTED_ROW + SCATTERED_FACT * (keys / CACHED_FACTS).min(1.0),
+            _ => EMITTED_ROW,
+        };
         let repeats = if head.len() == 2 && !meets_keys_once { REPEATED_SET_FACTOR } else { 1.0 };
         let per_match = if action == Action::Emit { 0.0 } else { BINDING };
         output.work = keys * (per_key + repeats * uniting_work(output.matches / keys.max(1e-9)))
