@@ -12,12 +12,12 @@ use crate::terms::Id;
 pub(super) const ANY: Id = Id::MAX;
 
 /// The columns of a fact, or the values of a rule's variables.
-pub(super) type Terms = SmallVec<[Id; 4]>;
+pub(crate) type Terms = SmallVec<[Id; 4]>;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Fact {
-    pub(super) name: Name,
-    pub(super) terms: Terms,
+    pub(crate) name: Name,
+    pub(crate) terms: Terms,
 }
 
 impl Fact {

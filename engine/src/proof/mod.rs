@@ -5,7 +5,7 @@
 //!
 //! | Job | Modules |
 //! |---|---|
-//! | Match the rules as written against the tables | [`rules`], [`tables`], [`matches`], [`question`] |
+//! | Match the rules as written against the tables | [`rules`], [`tables`], [`matches`], [`question`], [`premises`] |
 //! | See closures in the rules, and find paths over their edges | [`shape`], [`closures`], [`edges`], [`path`] |
 //! | List derivations, and choose among them | [`near`], [`matcher`], [`group`], [`expand`], [`graph`], [`search`], [`effort`] |
 //! | Turn the outcome into steps | [`assemble`], [`failure`], [`draft`], [`spelling`] |
@@ -21,12 +21,12 @@ mod fact;
 mod failure;
 mod graph;
 mod group;
-
 mod matcher;
 mod matches;
 mod meter;
 mod near;
 mod path;
+mod premises;
 mod question;
 mod rules;
 mod search;
@@ -43,6 +43,7 @@ use self::draft::Draft;
 pub(crate) use self::effort::Effort;
 use self::expand::Expander;
 pub(crate) use self::fact::Fact;
+pub(crate) use self::premises::Premises;
 use self::rules::Rules;
 use self::spelling::Speller;
 pub use self::steps::{CitedRule, Proof, ProofStep, StepKind};
