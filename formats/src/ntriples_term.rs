@@ -25,7 +25,9 @@ const IRI_BYTES: [u8; 256] = {
 
 /// Whether `text` is an absolute IRI by RFC 3987.
 pub(super) fn is_absolute_iri(text: &str) -> bool {
-    is_ordinary_http_iri(text.as_bytes()) || oxiri::Iri::parse(text).is_ok()
+    // Text in angle brackets mostly has a space, which is found much sooner than the grammar fails.
+    is_ordinary_http_iri(text.as_bytes())
+        || memchr::memchr(b' ', text.as_bytes()).is_none() && oxiri::Iri::parse(text).is_ok()
 }
 
 /// Several times as fast as the full grammar, and true of most IRIs in real data.

@@ -15,6 +15,7 @@ pub(super) use self::head::TableHead;
 use foldlog_terms::{TermBatch, Window};
 
 use self::numbers::Notation;
+use self::plain::PlainRows;
 use self::scanner::{Field, Scanner};
 use super::chunks::Fault;
 use super::line_ends::LineEnd;
@@ -69,9 +70,10 @@ fn parse_rows<const RESPELLS: bool>(
     let mut scanner = Scanner::new(text.as_bytes(), shape.separator, 0);
     let (mut fields, mut positions) = (Vec::new(), Vec::with_capacity(text.len() / 4));
     let [mut unquoted, mut respelled, mut decoded, mut label] = [const { String::new() }; 4];
+    let mut plain = PlainRows::new(text, shape, window, source.format == Format::Csv);
     while !scanner.has_ended() {
         if !RESPELLS && shape.separator != b' ' {
-            scanner.offset = plain::parse_rows(text, scanner.offset, shape, window, terms, &mut positions);
+            scanner.offset = plain.parse(scanner.offset, terms, &mut positions);
             if scanner.has_ended() {
                 break;
             }

@@ -168,6 +168,9 @@ impl<'a> Scanner<'a> {
 /// The length of the whole rows in `text`, which starts with a row. Only rows with a quote are scanned.
 pub(super) fn whole_rows(text: &[u8], separator: u8) -> usize {
     let text = &text[..whole_lines(text)];
+    if memchr(b'"', text).is_none() || has_rows_as_lines(text, separator) {
+        return text.len();
+    }
     let mut scanner = Scanner::new(text, separator, 0);
     let mut fields = Vec::new();
     while let Some(distance) = memchr(b'"', &text[scanner.offset..]) {
@@ -182,4 +185,28 @@ pub(super) fn whole_rows(text: &[u8], separator: u8) -> usize {
         }
     }
     text.len()
+}
+
+/// Whether no quoted cell can span a line end. False may also mean that it takes a scan to tell.
+///
+/// An open cell has an odd number of quotes before the line end. It looks at eight bytes at a time for a separator or
+/// a line end after an odd number.
+fn has_rows_as_lines(text: &[u8], separator: u8) -> bool {
+    const ONES: u64 = u64::MAX / 255;
+    // The lowest bit of each byte says whether it is `wanted`.
+    let find = |word: u64, wanted: u8| {
+        let other = word ^ (ONES * u64::from(wanted));
+        (!(((other & (ONES * 0x7f)) + ONES * 0x7f) | other) >> 7) & ONES
+    };
+    let (words, rest) = text.as_chunks::<8>();
+    let last = std::array::from_fn(|at| rest.get(at).copied().unwrap_or(b'\n'));
+    let mut is_open = 0;
+    let mut doubts = 0;
+    for word in words.iter().chain([&last]).map(|&bytes| u64::from_le_bytes(bytes)) {
+        // The product has in each byte the number of quotes up to there.
+        let odd = (find(word, b'"') ^ is_open).wrapping_mul(ONES) & ONES;
+        doubts |= odd & (find(word, separator) | find(word, b'\n') | find(word, b'\r'));
+        is_open = odd >> 56;
+    }
+    doubts == 0
 }
