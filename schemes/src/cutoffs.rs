@@ -39,6 +39,10 @@ pub struct Thresholds {
     pub least_sampled_work: u32,
     /// A join wastes the work beyond this much for each fact that it reads or finds.
     pub most_work_per_fact: u8,
+    /// A recursion is put in the order of its graph only after this many rows have come for keys that it had.
+    pub least_repeated_rows: u16,
+    /// A round in that order takes at least this many rows, since a round costs about as much itself.
+    pub least_ordered_rows: u8,
     /// An equivalence class up to this size gets an edge for each pair, so that DRed can maintain it.
     pub max_pairwise_class: u8,
     /// A shorter list of a store's steps costs less to replay than to shorten.
@@ -53,6 +57,8 @@ impl Thresholds {
         least_budget: 1 << 18,
         least_sampled_work: 1 << 20,
         most_work_per_fact: 16,
+        least_repeated_rows: 1 << 12,
+        least_ordered_rows: 32,
         max_pairwise_class: 32,
         least_compacted_steps: 32,
         most_listed_losses: 1 << 24,
@@ -62,6 +68,8 @@ impl Thresholds {
         least_budget: 0,
         least_sampled_work: 256,
         most_work_per_fact: 1,
+        least_repeated_rows: 0,
+        least_ordered_rows: 1,
         max_pairwise_class: 2,
         least_compacted_steps: 4,
         most_listed_losses: 2,

@@ -11,7 +11,6 @@ mod append_list;
 mod closure;
 mod cutoffs;
 mod equivalence;
-
 mod home;
 mod id_map;
 mod image;
@@ -30,6 +29,7 @@ mod testing;
 mod union;
 mod view;
 mod wide;
+mod worklist;
 
 pub use access::Access;
 #[cfg(feature = "kernels")]
@@ -50,6 +50,7 @@ pub use set::{Accumulator, IdSet, Values};
 pub use table::Table;
 pub use union::{Facts, Member, Union};
 pub use view::View;
+pub use worklist::Worklist;
 
 /// A term's number in the dictionary. Always below [`ID_LIMIT`].
 pub type Id = u32;

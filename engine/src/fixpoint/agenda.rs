@@ -119,6 +119,13 @@ impl Agenda {
         }
     }
 
+    /// Has the rules that read the Δ of `table` planned afresh.
+    pub(super) fn forget_joins_on(&mut self, table: TableId) {
+        for rule in self.views_of_table[table].iter().flat_map(|&view| &self.readers[view]) {
+            self.joins[rule.task].clear();
+        }
+    }
+
     /// Fills `triggered` with those of `readers`, by view, that read the Δ of one of the `changed` tables.
     pub(super) fn trigger(
         &self,

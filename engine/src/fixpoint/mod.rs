@@ -7,6 +7,7 @@
 mod agenda;
 mod apply;
 mod equivalence;
+mod ordering;
 mod profile;
 mod rounds;
 mod sweep;

@@ -56,6 +56,11 @@ impl Profiler {
         self.writers.entry(target).or_default().push((place(&rule.origin), facts));
     }
 
+    /// All facts that waited for `table` have reached it.
+    pub(super) fn forget_queue(&mut self, table: TableId) {
+        self.queued.remove(&table);
+    }
+
     /// Shares the time of each table's write phase out among the rules that wrote to it. Those `derived` have a new Δ.
     pub(super) fn note_writes(
         &mut self,
@@ -82,7 +87,6 @@ impl Profiler {
             }
             if is_derived {
                 writers.clear();
-                self.queued.remove(&table);
             }
         }
     }

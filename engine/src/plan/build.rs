@@ -39,6 +39,7 @@ impl Plan {
         builder.forget_later_tables();
         if mode == Mode::MultiScheme {
             builder.plan.kernels = super::kernels::find(&builder.plan, registry.roles());
+            builder.plan.flows = super::flows::find(&builder.plan, registry.roles());
         }
         builder.plan
     }

@@ -8,13 +8,14 @@
 //! that a scheme can hold, such as closures. [`layout`] gives each family tables and views, [`rewrite`] lets rules read a
 //! closure's generating edges where those are enough, and [`strata`] orders the tables.
 //! [`separable`] splits a recursion that grows at both ends, and [`idle`] keeps rules without data
-//! out of the strata. [`kernels`] marks the tasks that have a faster way than a join, and [`merge`] makes one
-//! task of many rules that differ only in their constants.
+//! out of the strata. [`kernels`] marks the tasks that have a faster way than a join, and [`flows`] the recursions
+//! that follow a graph. [`merge`] makes one task of many rules that differ only in their constants.
 
 mod build;
 mod chain;
 mod checksum;
 mod families;
+mod flows;
 mod idle;
 mod kernels;
 mod layout;
@@ -25,17 +26,17 @@ mod rewrite;
 mod separable;
 mod set_columns;
 mod strata;
-
 mod task;
 
+use foldhash::HashMap;
 use foldlog_schemes::Union;
 
 use self::chain::chain_legs;
 pub(crate) use self::checksum::PLANNER_VERSION;
+pub(crate) use self::flows::Flow;
+pub(crate) use self::kernels::{Grouping, Kernels, Prepending, Spreading};
 use self::merge::Constants;
 pub use self::mode::Mode;
-
-pub(crate) use self::kernels::{Grouping, Kernels, Prepending, Spreading};
 pub(crate) use self::recognise::Claim;
 pub(crate) use self::rewrite::Rewrite;
 pub(crate) use self::strata::Strata;
@@ -51,6 +52,7 @@ pub(crate) struct Plan {
     pub(crate) tasks: Vec<Task>,
     /// By task. It is empty if no task has one.
     pub(crate) kernels: Vec<Kernels>,
+    pub(crate) flows: HashMap<TableId, Flow>,
     pub(crate) constants: Vec<Constants>,
     pub(crate) strata: Strata,
 }

@@ -16,11 +16,15 @@ use crate::{Access, Batch, Cutoffs, Domain, Scheme, Spread};
 const REVIEW_FACTOR: u64 = 4;
 /// Another column must make this many times fewer rows, since estimates err and the change is a sort.
 const LEAST_GAIN: f64 = 1.5;
+/// A row counts this many times if rules join on its set.
+const JOINED_FACTOR: f64 = 8.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Layout {
     /// The columns that it may change to as it grows.
     candidates: Columns,
+    /// Those of them that are worth it only for far fewer rows.
+    joined: Columns,
     reviewed_facts: u64,
     samples: Mutex<Vec<Sampled>>,
 }
@@ -34,10 +38,13 @@ struct Sampled {
 }
 
 impl Plain {
-    /// Lets a wide table move its sets to whichever of `columns` makes the fewest rows, as it grows.
-    pub fn allow_set_columns(&mut self, columns: &[usize]) {
+    /// Lets a wide table move its sets to whichever of some columns makes the fewest rows, as it grows.
+    ///
+    /// One of the columns `joined` must make far fewer than the `carried` ones.
+    pub fn allow_set_columns(&mut self, carried: &[usize], joined: &[usize]) {
         if let Some(layout) = &mut self.layout {
-            layout.candidates = columns.iter().map(|&column| column as u32).collect();
+            layout.candidates = joined.iter().chain(carried).map(|&column| column as u32).collect();
+            layout.joined = joined.iter().map(|&column| column as u32).collect();
         }
     }
 
@@ -60,39 +67,47 @@ impl Plain {
         self.primary = Access::whole(self.arity(), column);
     }
 
-    /// Δ must be empty. `batches` are about to be derived.
-    pub(super) fn review_layout(&mut self, batches: &[Batch], cutoffs: Cutoffs) {
+    /// An empty wide table takes the column that most of `batches` have their sets in.
+    pub(super) fn adopt_layout(&mut self, batches: &[Batch]) {
+        let mut weights = vec![0; self.arity()];
+        batches.iter().for_each(|batch| weights[batch.set_column()] += batch.len());
+        let heaviest = self.set_columns().into_iter().max_by_key(|&column| weights[column]);
+        self.start_with_set_column(heaviest.expect("a column is allowed"));
+    }
+
+    /// Moves the sets of a wide table that has grown, if that pays. `stored` must have all of its facts.
+    pub(super) fn review_layout(&mut self, cutoffs: Cutoffs) {
         let facts = self.stored.facts();
         let Some(layout) = self.layout.as_deref_mut() else { return };
-        let candidates = layout.candidates.clone();
-        let is_allowed = |column: usize| candidates.is_empty() || candidates.contains(&(column as u32));
-        if facts == 0 {
-            let mut weights = vec![0; self.arity()];
-            batches.iter().for_each(|batch| weights[batch.set_column()] += batch.len());
-            let heaviest =
-                (0..self.arity()).filter(|&column| is_allowed(column)).max_by_key(|&column| weights[column]);
-            return self.start_with_set_column(heaviest.expect("a column is allowed"));
-        }
         if facts < layout.reviewed_facts * REVIEW_FACTOR || !cutoffs.is_large(facts * REVIEW_FACTOR) {
             return;
         }
         layout.reviewed_facts = facts;
-        let others =
-            candidates.iter().map(|&column| column as usize).filter(|&column| column != self.primary.value());
-        let rows = |column: usize| {
-            self.sample(&Access::whole(self.arity(), column).key().collect::<Vec<_>>()).distinct
+        let candidates = layout.candidates.clone();
+        let joined = layout.joined.clone();
+        let own = self.primary.value();
+        let factor = |column: usize| if joined.contains(&(column as u32)) { JOINED_FACTOR } else { 1.0 };
+        let cost = |column: usize| {
+            let key: Vec<usize> = Access::whole(self.arity(), column).key().collect();
+            self.sample(&key).distinct * factor(column)
         };
-        let best = others.map(|column| (rows(column), column)).min_by(|a, b| a.0.total_cmp(&b.0));
-        if let Some((_, column)) = best.filter(|&(rows, _)| rows * LEAST_GAIN < self.stored.keys() as f64) {
+        let others = candidates.iter().map(|&column| column as usize).filter(|&column| column != own);
+        let best = others.map(|column| (cost(column), column)).min_by(|a, b| a.0.total_cmp(&b.0));
+        let own_cost = self.stored.keys() as f64 * factor(own);
+        if let Some((_, column)) = best.filter(|&(cost, _)| cost * LEAST_GAIN < own_cost) {
             self.move_sets(column, cutoffs);
         }
     }
 
     fn move_sets(&mut self, column: usize, cutoffs: Cutoffs) {
         let primary = Access::whole(self.arity(), column);
+        let is_all_new = self.delta.facts() == self.stored.facts();
         let batches = self.batches_of(&self.stored, &primary, cutoffs);
+        let new = if is_all_new { Vec::new() } else { self.batches_of(&self.delta, &primary, cutoffs) };
         self.stored = self.stored.emptied();
+        self.delta = self.delta.emptied();
         self.stored = self.stored.collect(batches, cutoffs);
+        self.delta = if is_all_new { self.stored.clone() } else { self.delta.collect(new, cutoffs) };
         self.indexes.retain(|index| !index.access.stores_same_rows(&primary));
         self.primary = primary;
         self.samples().clear();

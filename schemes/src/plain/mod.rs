@@ -86,6 +86,11 @@ impl Plain {
         self.halves(domain).map(|half| self.half(half))
     }
 
+    /// The number of keys in Δ, or else about that in I.
+    pub fn rows(&self, half: Domain) -> u64 {
+        self.half(half).keys()
+    }
+
     /// The access that the table's own rows serve.
     pub(crate) fn primary(&self) -> &Access {
         &self.primary
@@ -168,13 +173,16 @@ impl Scheme for Plain {
         self.scheduled_facts = 0;
         let mut batches = std::mem::take(&mut self.scheduled);
         if self.is_wide() {
-            self.review_layout(&batches, cutoffs);
+            if self.stored.facts() == 0 {
+                self.adopt_layout(&batches);
+            }
             batches = self.laid_out_for(&self.primary, batches, cutoffs);
         }
         self.delta = self.stored.collect_missing(batches, cutoffs);
         self.update_indexes(self.is_wide(), cutoffs);
         if let (Store::Wide(stored), Store::Wide(delta)) = (&mut self.stored, &self.delta) {
             stored.absorb(delta, cutoffs);
+            self.review_layout(cutoffs);
         }
     }
 

@@ -134,7 +134,7 @@ impl Batch {
     /// Unites the rows that have the same key.
     pub fn compact(&mut self) {
         let key_len = self.key_len;
-        let loose = std::mem::replace(self, Self::with_sets_in(key_len + 1, self.set_column));
+        let loose = std::mem::replace(self, self.emptied());
         if key_len > 1 {
             let empty = Runs::new((0..key_len as u32).collect());
             let positions = empty.row_positions();
@@ -190,6 +190,18 @@ impl Batch {
             let (key, slot) = cells.split_at(self.key_len);
             (key, slot::row(&slot[0], &self.sets))
         })
+    }
+
+    /// An empty batch of this shape.
+    pub(crate) fn emptied(&self) -> Self {
+        Self::with_sets_in(self.key_len + 1, self.set_column)
+    }
+
+    /// Hands each row over.
+    pub(crate) fn drain(mut self, mut visit: impl FnMut(&[Id], IdSet)) {
+        for cells in self.cells.chunks_exact(self.key_len + 1) {
+            visit(&cells[..self.key_len], slot::take(cells[self.key_len], &mut self.sets));
+        }
     }
 
     /// Moves each row to the batch that `route` picks for its key.
