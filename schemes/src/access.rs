@@ -84,7 +84,10 @@ impl Access {
 
     /// Where a stored row has the key.
     pub(crate) fn key_positions(&self) -> Columns {
-        self.key().map(|column| self.position(column) as u32).collect()
+        let position = |(&column, keys_before): (&u32, u32)| {
+            keys_before + self.listed.iter().filter(|&&other| other < column).count() as u32
+        };
+        self.key.iter().zip(0..).map(position).collect()
     }
 
     /// Whether the rows that are stored for this access also serve `other`.

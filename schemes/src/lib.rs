@@ -43,7 +43,9 @@ pub use image::{Damage, ImageReader, ImageSink, ImageSource};
 pub use lazy::{Lazy, Workers};
 pub use meter::{Overlap, Section};
 pub use plain::Plain;
-pub use reader::{CROSSED_OUT, CachedIntersection, Groups, Lookup, Reader, RowView, StoredRow, Weights};
+pub use reader::{
+    CROSSED_OUT, CachedIntersection, Groups, Lookup, Reader, RowView, StoredRow, StoredRows, Weights,
+};
 pub use rows::Batch;
 pub use scheme::{Domain, FactRun, FactRuns, Scheme, Spread};
 pub use set::{Accumulator, IdSet, Values};
@@ -68,4 +70,16 @@ pub const INLINE_ZERO: Id = INLINE_START + (1 << 28);
 #[inline]
 pub fn warm(values: impl Iterator<Item = u32>) {
     std::hint::black_box(values.fold(0, |sum, value| sum ^ value));
+}
+
+/// Appends a key or a short row. A call to copy so few ids would cost more than the copy.
+#[inline(always)]
+pub fn append_few(list: &mut Vec<Id>, ids: &[Id]) {
+    match *ids {
+        [only] => list.push(only),
+        [a, b] => list.extend_from_slice(&[a, b]),
+        [a, b, c] => list.extend_from_slice(&[a, b, c]),
+        [a, b, c, d] => list.extend_from_slice(&[a, b, c, d]),
+        _ => list.extend_from_slice(ids),
+    }
 }

@@ -6,11 +6,14 @@ mod scan;
 mod total;
 mod view;
 
+use std::sync::OnceLock;
+
 use smallvec::SmallVec;
 
 pub use self::batched::CROSSED_OUT;
 pub use self::intersection::CachedIntersection;
-pub use self::scan::{Groups, StoredRow};
+use self::scan::ScannedPage;
+pub use self::scan::{Groups, StoredRow, StoredRows};
 pub use self::total::Weights;
 pub use self::view::RowView;
 use crate::access::Columns;
@@ -72,6 +75,7 @@ pub struct Reader<'a> {
     /// A copy of several tables in one, made by [`Self::consolidate`].
     merged: Option<Box<Merged>>,
     computed: Vec<Box<dyn Lookup + 'a>>,
+    scanned_pages: OnceLock<SmallVec<[ScannedPage; 1]>>,
     cutoffs: Cutoffs,
 }
 
@@ -108,7 +112,14 @@ impl Default for Reader<'_> {
 impl<'a> Reader<'a> {
     /// A reader without tables. Its lookups may use the pool as `cutoffs` say, to scan a table or to index it.
     pub fn new(cutoffs: Cutoffs) -> Self {
-        Self { narrow: Vec::new(), wide: Vec::new(), merged: None, computed: Vec::new(), cutoffs }
+        Self {
+            narrow: Vec::new(),
+            wide: Vec::new(),
+            merged: None,
+            computed: Vec::new(),
+            scanned_pages: OnceLock::new(),
+            cutoffs,
+        }
     }
 
     /// A reader of one row, with the empty key and the ascending `ids`.
@@ -259,7 +270,10 @@ impl<'a> Reader<'a> {
                 let wanted = rows.iter().filter(|(key, _)| ids.binary_search(&key[0]).is_ok());
                 wanted.for_each(|(_, values)| union.insert_row(values.as_row()));
             } else {
-                ids.iter().filter_map(|&id| rows.get(&[id])).for_each(|row| union.insert_row(row));
+                ids.iter().filter_map(|&id| rows.stored_at(id)).for_each(|stored| match stored {
+                    Stored::Id(&id) => union.insert(id),
+                    Stored::Set(set) => union.insert_row(set.as_row()),
+                });
             }
         }
         self.each_wide_row(key, hole, ids, |values| union.insert_row(values.as_row()));

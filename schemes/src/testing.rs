@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use crate::{
     Access, Accumulator, Batch, Cutoffs, Damage, Domain, Id, IdSet, ImageReader, ImageSink, ImageSource,
-    RowView, StoredRow, Table, Union, Values, View,
+    RowView, StoredRows, Table, Union, Values, View,
 };
 
 pub(crate) type FactSet = BTreeSet<Vec<Id>>;
@@ -190,21 +190,24 @@ fn check_scans(
     random: &mut fastrand::Rng,
     cutoffs: Cutoffs,
 ) {
-    let add = |row: StoredRow<'_>, facts: &mut FactSet| {
+    let add = |rows: StoredRows<'_>, facts: &mut FactSet| {
         let mut values = Values::default();
-        values.load(&row.values(), &mut Accumulator::default());
-        for &id in values.list().iter() {
-            let mut fact = row.cells()[..view.arity() - 1].to_vec();
-            fact.insert(value, id);
-            facts.insert(fact);
+        for row in rows.iter() {
+            values.load(&row.values(), &mut Accumulator::default());
+            for &id in values.list().iter() {
+                let mut fact = row.cells()[..view.arity() - 1].to_vec();
+                fact.insert(value, id);
+                facts.insert(fact);
+            }
         }
+        ControlFlow::<()>::Continue(())
     };
     let others = (0..view.arity()).filter(|&column| column != value);
     let reader = view.reader(&Access::new([], value).listing(others.clone()), 1, cutoffs);
     let cut = random.usize(..=reader.scan_len());
     let mut scanned = FactSet::new();
     for positions in [0..cut, cut..reader.scan_len()] {
-        reader.scan(positions, |row| add(row, &mut scanned));
+        _ = reader.scan(positions, |rows| add(rows, &mut scanned));
     }
     assert_eq!(&scanned, expected);
 
@@ -215,10 +218,7 @@ fn check_scans(
     let groups = reader.seek_groups(&keys, access.key().len());
     for (position, fact) in expected.iter().enumerate().step_by(5) {
         let mut found = FactSet::new();
-        _ = groups.visit(position, |row| {
-            add(row, &mut found);
-            ControlFlow::Continue(())
-        });
+        _ = groups.visit(position, |rows| add(rows, &mut found));
         let agrees = |other: &&Vec<Id>| access.key().all(|column| other[column] == fact[column]);
         assert_eq!(found, expected.iter().filter(agrees).cloned().collect(), "{access:?}");
     }

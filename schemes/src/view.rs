@@ -98,6 +98,15 @@ impl<'a> View<'a> {
         self.parts.iter().map(cost).fold(0, u64::saturating_add)
     }
 
+    /// What it costs to keep the indexes for `access` up to date for one round like this one.
+    pub fn upkeep(&self, access: &Access) -> u64 {
+        let upkeep = |part: &Part<'_>| match part.table {
+            Table::Plain(plain) if part.table.len(Domain::Old) > 0 => plain.upkeep(&part.translate(access)),
+            _ => 0,
+        };
+        self.parts.iter().map(upkeep).sum()
+    }
+
     /// [Prepares](crate::Scheme::prepare) each table.
     pub fn prepare(&self, access: &Access, reads: u64, cutoffs: Cutoffs) {
         let prepare =

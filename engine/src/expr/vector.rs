@@ -81,8 +81,7 @@ impl Vectors<'_> {
             return Some(integers);
         };
         let ids = self.chunk.column(variable);
-        let window = environment.dictionary.window();
-        if ids.iter().fold(true, |is_inline, &id| is_inline & window.contains(id)) {
+        if self.is_inline(argument) {
             integers.extend(ids.iter().map(|&id| Window::value(id)));
             return Some(integers);
         }
@@ -90,6 +89,18 @@ impl Vectors<'_> {
             integers.push(environment.integer(id)?);
         }
         Some(integers)
+    }
+
+    /// Whether all its ids are inline integers, which are in the order of their values.
+    fn is_inline(&self, argument: Argument) -> bool {
+        let window = self.environment.dictionary.window();
+        match argument {
+            Argument::Constant(id) => window.contains(id),
+            Argument::Variable(variable) => {
+                let ids = self.chunk.column(variable);
+                window.is_open() && ids.iter().fold(true, |is_inline, &id| is_inline & window.contains(id))
+            }
+        }
     }
 
     /// The effective boolean value in each row.
@@ -128,6 +139,12 @@ impl Vectors<'_> {
             return Some(
                 self.map_ids(terms, |left, right| (left == right) == (comparison == Comparison::Equal)),
             );
+        }
+        if let Some(terms) = terms.filter(|terms| terms.iter().all(|&term| self.is_inline(term))) {
+            let [less, equal, greater] = [-1, 0, 1].map(|side: i8| comparison.accepts(side.cmp(&0)));
+            return Some(self.map_ids(terms, |left, right| {
+                (less & (left < right)) | (equal & (left == right)) | (greater & (left > right))
+            }));
         }
         if let Some(left) = self.integers(&pair[0]) {
             let right = self.integers(&pair[1])?;
@@ -173,7 +190,23 @@ impl Vectors<'_> {
     fn map_ids(&mut self, [left, right]: [Argument; 2], mut test: impl FnMut(Id, Id) -> bool) -> Vec<bool> {
         let chunk = self.chunk;
         let mut truths = self.scratch.spare_truths.pop().unwrap_or_default();
-        truths.extend((0..chunk.len).map(|row| test(chunk.value(left, row), chunk.value(right, row))));
+        match (left, right) {
+            (Argument::Variable(left), Argument::Variable(right)) => {
+                truths.extend(
+                    chunk
+                        .column(left)
+                        .iter()
+                        .zip(chunk.column(right))
+                        .map(|(&left, &right)| test(left, right)),
+                );
+            }
+            (Argument::Variable(left), Argument::Constant(right)) => {
+                truths.extend(chunk.column(left).iter().map(|&left| test(left, right)));
+            }
+            (Argument::Constant(left), _) => {
+                truths.extend((0..chunk.len).map(|row| test(left, chunk.value(right, row))))
+            }
+        }
         truths
     }
 }
@@ -185,9 +218,27 @@ fn calculate(left: &mut [i64], operator: Arithmetic, right: &[i64]) -> Option<()
             .zip(right)
             .try_for_each(|(left, &right)| operation(*left, right).map(|result| *left = result))
     }
+    // `operation` also gives a number that is negative after an overflow. Without a branch, the loop is vectorised.
+    fn apply_wrapping(
+        left: &mut [i64],
+        right: &[i64],
+        operation: impl Fn(i64, i64) -> (i64, i64),
+    ) -> Option<()> {
+        let mut overflows = 0;
+        for (left, &right) in left.iter_mut().zip(right) {
+            let (result, overflow) = operation(*left, right);
+            *left = result;
+            overflows |= overflow;
+        }
+        (overflows >= 0).then_some(())
+    }
     match operator {
-        Arithmetic::Add => apply(left, right, i64::checked_add),
-        Arithmetic::Subtract => apply(left, right, i64::checked_sub),
+        Arithmetic::Add => {
+            apply_wrapping(left, right, |a, b| (a.wrapping_add(b), (a ^ a.wrapping_add(b)) & !(a ^ b)))
+        }
+        Arithmetic::Subtract => {
+            apply_wrapping(left, right, |a, b| (a.wrapping_sub(b), (a ^ a.wrapping_sub(b)) & (a ^ b)))
+        }
         Arithmetic::Multiply => apply(left, right, i64::checked_mul),
         Arithmetic::IntegerDivide => apply(left, right, i64::checked_div),
         Arithmetic::Modulo => apply(left, right, i64::checked_rem),

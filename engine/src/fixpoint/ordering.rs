@@ -4,70 +4,67 @@ use foldhash::HashMap;
 use foldlog_schemes::{Domain, Table, Worklist};
 
 use super::rounds::Fixpoint;
-use crate::database::TableId;
+use crate::database::{Database, TableId};
 use crate::plan::Flow;
 use crate::terms::Id;
-
-/// A graph is ordered again once it has gained one edge for each this many.
-const EDGES_PER_NEW_EDGE: u64 = 4;
 
 /// By table, while one stratum runs.
 pub(super) type Orderings = HashMap<TableId, Ordering>;
 
-#[derive(Default)]
-pub(super) struct Ordering {
-    worklist: Option<Worklist>,
-    /// The edges that the worklist knows.
-    edges: u64,
-    /// The rows of the Δs since it was made, and the keys that the table had then.
-    delta_rows: u64,
-    earlier_keys: Option<u64>,
+pub(super) enum Ordering {
+    /// The rounds are plain. It has the keys and facts that the table began with, and the rows of all Δs since.
+    Watching {
+        keys: u64,
+        facts: u64,
+        delta_rows: u64,
+    },
+    Ordered(Worklist),
 }
 
 impl Ordering {
     pub(super) fn holds_facts(&self) -> bool {
-        self.worklist.as_ref().is_some_and(|worklist| !worklist.is_empty())
+        matches!(self, Self::Ordered(worklist) if !worklist.is_empty())
     }
 }
 
 impl Fixpoint<'_> {
     /// Leaves in the queue of `table` only the facts whose turn has come. The others keep it pending.
     pub(super) fn order_queue(&mut self, table: TableId) {
-        let (Some(flow), Table::Plain(plain)) = (self.plan.flows.get(&table), &self.database.tables[table])
-        else {
-            return;
-        };
-        let cutoffs = self.database.cutoffs;
-        let mut ordering = self.orderings.remove(&table).unwrap_or_default();
-        let keys = plain.rows(Domain::Old);
-        let new_keys = keys.saturating_sub(*ordering.earlier_keys.get_or_insert(keys));
-        let repeated_rows = ordering.delta_rows.saturating_sub(new_keys);
-        ordering.delta_rows += plain.rows(Domain::Delta);
-        let size = |view: usize| self.plan.views[view].len_bound(&self.database.tables, Domain::All);
-        let edges: u64 = flow.edges.iter().map(|edges| size(edges.view)).sum();
-        // Ordering an edge costs about half as much as a row that comes again.
-        let is_due = repeated_rows * 2 >= edges + u64::from(cutoffs.thresholds().least_repeated_rows)
-            && edges > ordering.edges + ordering.edges / EDGES_PER_NEW_EDGE
-            && !plain.set_columns().iter().any(|column| flow.node_columns.contains(column));
-        let mut derived = Vec::new();
-        if is_due {
-            match ordering.worklist {
-                Some(outdated) => derived = outdated.into_facts(),
-                // Their orders were chosen for short rows.
-                None => self.agenda.forget_joins_on(table),
-            }
-            let worklist = Some(Worklist::new(&flow.node_columns, &self.edges_of(flow)));
-            ordering = Ordering { worklist, edges, ..Ordering::default() };
+        let Some(flow) = self.plan.flows.get(&table) else { return };
+        if self.is_worth_ordering(table, flow) {
+            let worklist = Worklist::new(&flow.node_columns, &self.edges_of(flow));
+            self.orderings.insert(table, Ordering::Ordered(worklist));
+            // Their orders were chosen for short rows.
+            self.agenda.forget_joins_on(table);
         }
-        if let Some(worklist) = &mut ordering.worklist {
+        if let Some(Ordering::Ordered(worklist)) = self.orderings.get_mut(&table) {
             let queue = &mut self.database.tables[table];
-            derived.extend(queue.take_scheduled());
-            worklist.exchange(derived, cutoffs).into_iter().for_each(|batch| queue.schedule(batch));
+            let due = worklist.exchange(queue.take_scheduled(), self.database.cutoffs);
+            due.into_iter().for_each(|batch| queue.schedule(batch));
+            self.agenda.pending[self.agenda.stratum].extend((!worklist.is_empty()).then_some(table));
         }
-        if ordering.holds_facts() {
-            self.agenda.pending[self.agenda.stratum].push(table);
-        }
-        self.orderings.insert(table, ordering);
+    }
+
+    /// Notes the latest Δ. An order makes many more rounds, so the flow must be most of what fills the table.
+    fn is_worth_ordering(&mut self, table: TableId, flow: &Flow) -> bool {
+        let Database { tables, cutoffs, .. } = &*self.database;
+        let Table::Plain(plain) = &tables[table] else { return false };
+        let keys_now = plain.rows(Domain::Old);
+        let facts_now = tables[table].len(Domain::All);
+        let start = Ordering::Watching { keys: keys_now, facts: facts_now, delta_rows: 0 };
+        let Ordering::Watching { keys, facts, delta_rows } = self.orderings.entry(table).or_insert(start)
+        else {
+            return false;
+        };
+        *delta_rows += plain.rows(Domain::Delta);
+        let repeated_rows = delta_rows.saturating_sub(keys_now.saturating_sub(*keys));
+        let edges: u64 =
+            flow.edges.iter().map(|edges| self.plan.views[edges.view].len_bound(tables, Domain::All)).sum();
+        let carried: u64 = flow.tasks.iter().map(|&task| self.agenda.growth[task]).sum();
+        // Ordering an edge costs about half as much as a row that comes again.
+        repeated_rows * 2 >= edges + u64::from(cutoffs.thresholds().least_repeated_rows)
+            && carried * 2 > facts_now.saturating_sub(*facts)
+            && !plain.set_columns().iter().any(|column| flow.node_columns.contains(column))
     }
 
     fn edges_of(&self, flow: &Flow) -> Vec<Id> {

@@ -45,6 +45,11 @@ pub(crate) trait Relation: Sync {
     /// What `reads` lookups cost for want of an index: building it, or doing without.
     fn preparation_cost(&self, access: &Access, reads: u64) -> u64;
 
+    /// What an index for `access` costs in each round, because the relation grows.
+    fn upkeep(&self, _access: &Access) -> u64 {
+        0
+    }
+
     /// Builds what `reads` lookups would pay for.
     fn prepare(&self, access: &Access, reads: u64, cutoffs: Cutoffs);
 
@@ -84,6 +89,10 @@ impl Relation for View<'_> {
 
     fn preparation_cost(&self, access: &Access, reads: u64) -> u64 {
         View::preparation_cost(self, access, reads)
+    }
+
+    fn upkeep(&self, access: &Access) -> u64 {
+        View::upkeep(self, access)
     }
 
     fn prepare(&self, access: &Access, reads: u64, cutoffs: Cutoffs) {

@@ -26,12 +26,6 @@ impl Uses {
         let most = self.joins.iter().min().map_or(0, |least| least + slack);
         (0..self.joins.len()).filter(|&column| self.joins[column] <= most).collect()
     }
-
-    /// The columns beside `least_joined`. There are none if some column is never joined, and so costs nothing.
-    fn dearer_than(&self, least_joined: &[usize]) -> Vec<usize> {
-        let is_dearer = |column: &usize| !self.joins.contains(&0) && !least_joined.contains(column);
-        (0..self.joins.len()).filter(is_dearer).collect()
-    }
 }
 
 fn is_joined(rule: &JoinRule, argument: Argument) -> bool {
@@ -49,12 +43,11 @@ impl Plan {
         let given = self.uses(|table, _| {
             matches!(registry.roles()[table], Role::Edb(_)) && widths[table] >= LEAST_MOVED_EDB_WIDTH
         });
-        let recursive = recursive.into_iter().map(|(table, uses)| (table, uses.atoms / 4, uses));
-        let given = given.into_iter().map(|(table, uses)| (table, 0, uses));
-        for (table, slack, uses) in recursive.chain(given) {
+        let recursive = recursive.into_iter().map(|(table, uses)| (table, uses.least_joined(uses.atoms / 4)));
+        let given = given.into_iter().map(|(table, uses)| (table, uses.least_joined(0)));
+        for (table, columns) in recursive.chain(given) {
             if let Table::Plain(plain) = &mut tables[table] {
-                let carried = uses.least_joined(slack);
-                plain.allow_set_columns(&carried, &uses.dearer_than(&carried));
+                plain.allow_set_columns(&columns);
             }
         }
     }

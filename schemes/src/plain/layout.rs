@@ -16,15 +16,11 @@ use crate::{Access, Batch, Cutoffs, Domain, Scheme, Spread};
 const REVIEW_FACTOR: u64 = 4;
 /// Another column must make this many times fewer rows, since estimates err and the change is a sort.
 const LEAST_GAIN: f64 = 1.5;
-/// A row counts this many times if rules join on its set.
-const JOINED_FACTOR: f64 = 8.0;
 
 #[derive(Debug, Default)]
 pub(super) struct Layout {
     /// The columns that it may change to as it grows.
     candidates: Columns,
-    /// Those of them that are worth it only for far fewer rows.
-    joined: Columns,
     reviewed_facts: u64,
     samples: Mutex<Vec<Sampled>>,
 }
@@ -38,13 +34,10 @@ struct Sampled {
 }
 
 impl Plain {
-    /// Lets a wide table move its sets to whichever of some columns makes the fewest rows, as it grows.
-    ///
-    /// One of the columns `joined` must make far fewer than the `carried` ones.
-    pub fn allow_set_columns(&mut self, carried: &[usize], joined: &[usize]) {
+    /// Lets a wide table move its sets to whichever of `columns` makes the fewest rows, as it grows.
+    pub fn allow_set_columns(&mut self, columns: &[usize]) {
         if let Some(layout) = &mut self.layout {
-            layout.candidates = joined.iter().chain(carried).map(|&column| column as u32).collect();
-            layout.joined = joined.iter().map(|&column| column as u32).collect();
+            layout.candidates = columns.iter().map(|&column| column as u32).collect();
         }
     }
 
@@ -84,17 +77,13 @@ impl Plain {
         }
         layout.reviewed_facts = facts;
         let candidates = layout.candidates.clone();
-        let joined = layout.joined.clone();
-        let own = self.primary.value();
-        let factor = |column: usize| if joined.contains(&(column as u32)) { JOINED_FACTOR } else { 1.0 };
-        let cost = |column: usize| {
-            let key: Vec<usize> = Access::whole(self.arity(), column).key().collect();
-            self.sample(&key).distinct * factor(column)
+        let others =
+            candidates.iter().map(|&column| column as usize).filter(|&column| column != self.primary.value());
+        let rows = |column: usize| {
+            self.sample(&Access::whole(self.arity(), column).key().collect::<Vec<_>>()).distinct
         };
-        let others = candidates.iter().map(|&column| column as usize).filter(|&column| column != own);
-        let best = others.map(|column| (cost(column), column)).min_by(|a, b| a.0.total_cmp(&b.0));
-        let own_cost = self.stored.keys() as f64 * factor(own);
-        if let Some((_, column)) = best.filter(|&(cost, _)| cost * LEAST_GAIN < own_cost) {
+        let best = others.map(|column| (rows(column), column)).min_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((_, column)) = best.filter(|&(rows, _)| rows * LEAST_GAIN < self.stored.keys() as f64) {
             self.move_sets(column, cutoffs);
         }
     }

@@ -35,6 +35,11 @@ impl Plain {
         project::rows(self.half(half), &self.primary, access) * work
     }
 
+    /// What this round costs an index for `access`, if the table is still growing.
+    pub(crate) fn upkeep(&self, access: &Access) -> u64 {
+        if self.primary.stores_same_rows(access) { 0 } else { self.indexing_cost(Domain::Delta, access) }
+    }
+
     /// Whether [`Unindexed`] can serve `access`.
     fn can_do_without(&self, half: Domain, access: &Access) -> bool {
         access.key().len() + 1 == self.arity() && self.indexing_cost(half, access) > TRIFLING_WORK

@@ -39,6 +39,7 @@ impl<'a> Part<'a> {
         };
         if self.is_cold() {
             warm(found.iter().filter_map(|stored| Some((*stored)?.set()?.touch())));
+            warm(found.iter().filter_map(|stored| Some((*stored)?.set()?.touch_near(0))));
         }
         found
     }
@@ -59,7 +60,7 @@ impl Reader<'_> {
         let mut parts = self.parts();
         match parts.next() {
             Some(Part::Narrow(table)) if !Part::Narrow(table).is_cold() => {
-                rows.extend(keys.iter().map(|&id| table.stored(&[id]).map_or(RowView::EMPTY, RowView::of)));
+                rows.extend(keys.iter().map(|&id| table.stored_at(id).map_or(RowView::EMPTY, RowView::of)));
             }
             Some(part) => {
                 rows.extend(

@@ -2,13 +2,15 @@
 
 use std::ops::{ControlFlow, Range};
 
+use smallvec::SmallVec;
+
 use super::view::RowView;
 use super::{Reader, WidePart};
 use crate::Id;
 use crate::id_map::VACANT;
 use crate::rows::slot;
 use crate::set::IdSet;
-use crate::wide::{Page, page_of};
+use crate::wide::{PAGE_BITS, Page, Span, page_of};
 
 /// A row of an access that [lists](crate::Access::listing) columns.
 #[derive(Clone, Copy, Debug)]
@@ -50,22 +52,105 @@ impl<'a> StoredRow<'a> {
     }
 }
 
-#[inline]
-fn visit_rows<'s>(
-    page: &'s Page,
-    cells: &'s [u32],
-    mut handle: u32,
-    visit: &mut impl FnMut(StoredRow<'s>) -> ControlFlow<()>,
-) -> ControlFlow<()> {
-    let mut rest = cells;
-    while let Some((cells, later)) = rest.split_at_checked(page.width) {
-        if cells[page.width - 1] != VACANT {
-            visit(StoredRow { cells, sets: &page.sets, handle })?;
+/// Rows that lie side by side. Some may be tombstones.
+#[derive(Clone, Copy, Debug)]
+pub struct StoredRows<'a> {
+    cells: &'a [u32],
+    sets: &'a [IdSet],
+    width: usize,
+    len: usize,
+    first_handle: u32,
+}
+
+impl<'a> StoredRows<'a> {
+    /// The rows of `span`, in a table whose handles start at `first_handle`.
+    #[inline]
+    fn new(page: &'a Page, span: Span, first_handle: u32) -> Self {
+        Self {
+            cells: page.cells_of(span),
+            sets: &page.sets,
+            width: page.width,
+            len: span.len as usize,
+            first_handle: first_handle + span.start,
         }
-        handle += 1;
-        rest = later;
     }
-    ControlFlow::Continue(())
+
+    /// Their number, with the tombstones.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there is none.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// Takes at most `most` off the front.
+    #[inline]
+    pub fn take(&mut self, most: usize) -> Self {
+        let len = most.min(self.len);
+        let (cells, rest) = self.cells.split_at(len * self.width);
+        let taken = Self { cells, len, ..*self };
+        self.cells = rest;
+        self.len -= len;
+        self.first_handle += len as u32;
+        taken
+    }
+
+    /// The [cells](StoredRow::cells) of each.
+    #[inline]
+    pub fn cells(self) -> impl ExactSizeIterator<Item = &'a [Id]> {
+        (0..self.len).map(move |row| &self.cells[row * self.width..])
+    }
+
+    /// The last cell of each. It is the only value of a row that [has one](Self::have_single_values).
+    #[inline]
+    pub fn slots(self) -> impl ExactSizeIterator<Item = u32> {
+        (0..self.len).map(move |row| self.cells[row * self.width + self.width - 1])
+    }
+
+    /// The [handle](StoredRow::handle) of each.
+    #[inline]
+    pub fn handles(self) -> Range<u32> {
+        self.first_handle..self.first_handle + self.len as u32
+    }
+
+    /// Whether none is a tombstone.
+    #[inline]
+    pub fn have_values(self) -> bool {
+        self.slots().all(|slot| slot != VACANT)
+    }
+
+    /// Whether each has just one value.
+    #[inline]
+    pub fn have_single_values(self) -> bool {
+        self.slots().all(|slot| slot::set_index(slot).is_none())
+    }
+
+    /// Those that are no tombstones.
+    #[inline]
+    pub fn iter(mut self) -> impl Iterator<Item = StoredRow<'a>> {
+        std::iter::from_fn(move || {
+            loop {
+                let (cells, rest) = self.cells.split_at_checked(self.width)?;
+                let row = StoredRow { cells, sets: self.sets, handle: self.first_handle };
+                self.cells = rest;
+                self.first_handle += 1;
+                if *cells.last()? != VACANT {
+                    return Some(row);
+                }
+            }
+        })
+    }
+}
+
+/// A page of one of a reader's wide tables, and the position after its last row.
+pub(super) struct ScannedPage {
+    part: u32,
+    number: u32,
+    end: usize,
 }
 
 impl Reader<'_> {
@@ -78,37 +163,50 @@ impl Reader<'_> {
         })
     }
 
+    /// The pages of all its wide tables, in order.
+    fn scanned_pages(&self) -> &[ScannedPage] {
+        self.scanned_pages.get_or_init(|| {
+            let mut pages = SmallVec::new();
+            let mut end = 0;
+            for (part, (_, table)) in self.numbered_parts().enumerate() {
+                for (number, page) in table.runs.pages().iter().enumerate() {
+                    end += page.len();
+                    pages.push(ScannedPage { part: part as u32, number: number as u32, end });
+                }
+            }
+            pages
+        })
+    }
+
     /// The number of positions that [`Self::scan`] can visit.
     pub fn scan_len(&self) -> usize {
-        self.wide_parts().flat_map(|part| part.runs.pages()).map(|page| page.len()).sum()
+        self.scanned_pages().last().map_or(0, |page| page.end)
     }
 
     /// Visits the rows at `positions`. Two tables of a union may both have a row for one key.
     #[inline]
-    pub fn scan<'s>(&'s self, mut positions: Range<usize>, mut visit: impl FnMut(StoredRow<'s>)) {
-        let mut visit = |row| {
-            visit(row);
-            ControlFlow::Continue(())
-        };
-        for (first_handle, part) in self.numbered_parts() {
-            for (first_row, page) in part.runs.numbered_pages() {
-                let len = page.len();
-                if positions.start < len {
-                    let cells =
-                        &page.cells[positions.start * page.width..positions.end.min(len) * page.width];
-                    _ = visit_rows(
-                        page,
-                        cells,
-                        first_handle + first_row + positions.start as u32,
-                        &mut visit,
-                    );
-                }
-                if positions.end <= len {
-                    return;
-                }
-                positions = positions.start.saturating_sub(len)..positions.end - len;
+    pub fn scan<'s, E>(
+        &'s self,
+        positions: Range<usize>,
+        mut visit: impl FnMut(StoredRows<'s>) -> ControlFlow<E>,
+    ) -> ControlFlow<E> {
+        let pages = self.scanned_pages();
+        let mut next = positions.start;
+        for &ScannedPage { part, number, end } in &pages[pages.partition_point(|page| page.end <= next)..] {
+            if next >= positions.end {
+                break;
             }
+            let (first_handle, part) = self.numbered_parts().nth(part as usize).expect("it was listed");
+            let page = &part.runs.pages()[number as usize];
+            let start = (number << PAGE_BITS) + (next + page.len() - end) as u32;
+            visit(StoredRows::new(
+                page,
+                Span { start, len: (positions.end.min(end) - next) as u32 },
+                first_handle,
+            ))?;
+            next = end;
         }
+        ControlFlow::Continue(())
     }
 
     /// Looks up all of `keys`, which stand end to end, so that their cache misses overlap.
@@ -125,8 +223,12 @@ impl Reader<'_> {
 
     /// The set of each row whose [handle](StoredRow::handle) is among `handles`.
     pub fn recall<'s>(&'s self, handles: &[u32], rows: &mut Vec<RowView<'s>>) {
-        let parts: smallvec::SmallVec<[_; 2]> = self.numbered_parts().collect();
+        let parts: SmallVec<[_; 2]> = self.numbered_parts().collect();
         let parts = parts.as_slice();
+        if let [(_, only)] = *parts {
+            let recall = |&handle| only.runs.stored_at(handle).map_or(RowView::EMPTY, RowView::of);
+            return rows.extend(handles.iter().map(recall));
+        }
         rows.extend(handles.iter().map(|&handle| {
             let (first_handle, part) =
                 parts.iter().rfind(|part| part.0 <= handle).expect("the handle is its own");
@@ -136,7 +238,7 @@ impl Reader<'_> {
 }
 
 /// The rows of some keys, from [`Reader::seek_groups`].
-pub struct Groups<'a>(smallvec::SmallVec<[FoundGroups<'a>; 1]>);
+pub struct Groups<'a>(SmallVec<[FoundGroups<'a>; 1]>);
 
 struct FoundGroups<'a> {
     first_handle: u32,
@@ -147,15 +249,15 @@ struct FoundGroups<'a> {
 impl<'a> Groups<'a> {
     /// Visits the rows of the key at `position`.
     #[inline]
-    pub fn visit(
+    pub fn visit<E>(
         &self,
         position: usize,
-        mut visit: impl FnMut(StoredRow<'a>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+        mut visit: impl FnMut(StoredRows<'a>) -> ControlFlow<E>,
+    ) -> ControlFlow<E> {
         for FoundGroups { first_handle, part, groups } in &self.0 {
-            for span in part.directory.into_iter().flat_map(|directory| directory.spans(groups[position])) {
-                let page = &part.runs.pages()[page_of(span.start)];
-                visit_rows(page, page.cells_of(span), first_handle + span.start, &mut visit)?;
+            let Some(directory) = part.directory else { continue };
+            for span in directory.spans(groups[position]) {
+                visit(StoredRows::new(&part.runs.pages()[page_of(span.start)], span, *first_handle))?;
             }
         }
         ControlFlow::Continue(())

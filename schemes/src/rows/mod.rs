@@ -4,9 +4,7 @@
 //! built and merged with one writer for each.
 
 mod batch;
-
 mod remove;
-
 mod shard;
 mod sharding;
 pub(crate) mod slot;
@@ -98,7 +96,16 @@ impl Rows {
 
     #[inline]
     pub(crate) fn stored(&self, key: &[Id]) -> Option<Stored<'_>> {
-        self.shards.get(self.sharding.shard_of(key))?.get(self.sharding, key)
+        self.stored_at(key.first().copied().unwrap_or(0))
+    }
+
+    /// The values at a key of one id.
+    #[inline(always)]
+    pub(crate) fn stored_at(&self, id: Id) -> Option<Stored<'_>> {
+        match self.shards.as_slice() {
+            [only] => only.get(Sharding::default(), &[id]),
+            shards => shards.get(self.sharding.shard_of(&[id]))?.get(self.sharding, &[id]),
+        }
     }
 
     /// The values at each of `keys`, which have one id each. If the rows `are_cold`, they are fetched first.
@@ -106,7 +113,7 @@ impl Rows {
         if are_cold {
             warm(keys.iter().map(|&id| self.shards[self.sharding.shard_of(&[id])].touch(self.sharding, id)));
         }
-        keys.iter().map(|&id| self.stored(&[id])).collect()
+        keys.iter().map(|&id| self.stored_at(id)).collect()
     }
 
     /// Adds the facts of `other`.
@@ -121,6 +128,7 @@ impl Rows {
         let added = other.shards.into_iter().enumerate();
         if other.sharding == sharding && sharding.shards() > 1 {
             cutoffs.map_shards(work, self.shards.iter_mut().zip(added), |(shard, (index, added))| {
+                shard.warm_for(&added);
                 added.drain(sharding, index, key_len, |key, set| shard.absorb(sharding, key, set));
             });
             return self.recount();

@@ -5,9 +5,9 @@ mod scan;
 use super::Key;
 use super::sharding::Sharding;
 use super::slot::{self, Stored};
-use crate::Id;
 use crate::id_map::{IdMap, VACANT};
 use crate::set::{IdSet, Sharing};
+use crate::{Id, warm};
 
 /// The rows of the keys that one writer owns.
 #[derive(Clone, Debug, Default)]
@@ -23,7 +23,7 @@ pub(super) struct Shard {
 }
 
 impl Shard {
-    #[inline]
+    #[inline(always)]
     pub(super) fn get(&self, sharding: Sharding, key: &[Id]) -> Option<Stored<'_>> {
         self.slots.get(sharding.local(key)).map(|slot| slot::stored(slot, &self.sets))
     }
@@ -32,6 +32,14 @@ impl Shard {
     #[inline]
     pub(super) fn touch(&self, sharding: Sharding, key: Id) -> u32 {
         self.slots.touch(sharding.local(&[key]))
+    }
+
+    /// Fetches the sets that `added` will join, so that their cache misses overlap.
+    pub(super) fn warm_for(&self, added: &Self) {
+        let own = |(local, _)| slot::stored(self.slots.get(local)?, &self.sets).set();
+        let sets: Vec<&IdSet> = added.slots.iter().filter_map(own).collect();
+        warm(sets.iter().map(|set| set.touch()));
+        warm(sets.into_iter().chain(&added.sets).map(|set| set.touch_near(0)));
     }
 
     pub(super) fn absorb(&mut self, sharding: Sharding, key: &[Id], mut added: IdSet) {

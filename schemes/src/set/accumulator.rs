@@ -187,25 +187,32 @@ impl Accumulator {
     /// Where many of the ids share a page, it is looked up once for them all.
     #[inline]
     fn insert_ascending(&mut self, ids: &[Id]) {
-        let is_sparse =
-            || ids.len() < LEAST_IDS_PER_PAGE * (1 + (ids[ids.len() - 1] - ids[0]) as usize / PAGE_IDS);
-        if ids.len() < LEAST_IDS_PER_PAGE || is_sparse() {
-            return ids.iter().for_each(|&id| self.insert(id));
+        let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return };
+        let pages = last as usize / PAGE_IDS - first as usize / PAGE_IDS + 1;
+        if pages == 1 {
+            self.insert_in_page(ids);
+        } else if ids.len() < LEAST_IDS_PER_PAGE * pages {
+            ids.iter().for_each(|&id| self.insert(id));
+        } else {
+            let mut rest = ids;
+            while let Some(&first) = rest.first() {
+                let len = rest.partition_point(|&id| id as usize / PAGE_IDS == first as usize / PAGE_IDS);
+                self.insert_in_page(&rest[..len]);
+                rest = &rest[len..];
+            }
         }
-        let last = ids[ids.len() - 1];
+    }
 
-        let mut rest = ids;
-        while let Some(&first) = rest.first() {
-            let number = first as usize / PAGE_IDS;
-            let is_within = |&id: &Id| id as usize / PAGE_IDS == number;
-            let len = if is_within(&last) { rest.len() } else { rest.partition_point(is_within) };
-            let page = self.0.page_mut(number);
-            let word_of = |id: Id| id as usize / 64 % PAGE_WORDS;
-            page.touched |=
-                (u64::MAX << word_of(first)) & (u64::MAX >> (PAGE_WORDS - 1 - word_of(rest[len - 1])));
-            rest[..len].iter().for_each(|&id| page.words[word_of(id)] |= 1 << (id % 64));
-            rest = &rest[len..];
-        }
+    /// The ascending `ids` are at least one, and all in one page.
+    #[inline(always)]
+    fn insert_in_page(&mut self, ids: &[Id]) {
+        let word_of = |id: Id| id as usize / 64 % PAGE_WORDS;
+        let page = self.0.page_mut(ids[0] as usize / PAGE_IDS);
+        page.touched |= match ids.len() {
+            ..LEAST_IDS_PER_PAGE => ids.iter().fold(0, |touched, &id| touched | 1 << word_of(id)),
+            len => (u64::MAX << word_of(ids[0])) & (u64::MAX >> (PAGE_WORDS - 1 - word_of(ids[len - 1]))),
+        };
+        ids.iter().for_each(|&id| page.words[word_of(id)] |= 1 << (id % 64));
     }
 
     /// Adds the members of `set`.

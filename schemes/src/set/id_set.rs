@@ -44,6 +44,11 @@ impl IdSet {
         len >= LEAST_BITMAP && words * 2 <= len
     }
 
+    /// Whether `len` members over `words` words, which are not dense, are best held as a list.
+    fn is_list(len: usize, words: usize) -> bool {
+        len <= LONGEST_LIST.min(words.div_ceil(1024) * CONTAINER_LOAD)
+    }
+
     /// The set of `ids`, which must ascend strictly.
     #[inline]
     pub fn from_sorted(ids: &[Id]) -> Self {
@@ -60,8 +65,7 @@ impl IdSet {
         if Self::is_dense(ids.len(), span.len()) {
             return Self::bits_of(Row::Sorted(ids), span);
         }
-        let containers = span.len().div_ceil(1024);
-        if ids.len() <= LONGEST_LIST.min(containers * CONTAINER_LOAD) {
+        if Self::is_list(ids.len(), span.len()) {
             return Self(Form::Sorted(ids.into()));
         }
         let bitmap = RoaringBitmap::from_sorted_iter(ids.iter().copied()).expect("the ids ascend");
@@ -222,6 +226,12 @@ impl IdSet {
                     *self = Self::bits_of(self.as_row(), span);
                 }
             }
+            Form::Sorted(ids) if ids.len() >= added.len() * sorted::SEARCH_RATIO => {
+                let len = ids.len() + added.len();
+                let is_list = !Self::is_dense(len, span.len()) && Self::is_list(len, span.len());
+                let grown = is_list.then(|| insert_new(ids, added)).flatten();
+                *self = grown.map_or_else(|| merge(self.as_row(), added), |ids| Self(Form::Sorted(ids)));
+            }
             _ => *self = merge(self.as_row(), added),
         }
     }
@@ -268,6 +278,24 @@ impl IdSet {
             }
         }
     }
+}
+
+/// A longer list, which copies each id just once. None if `held` has one of the few `added`, as a Δ never does.
+fn insert_new(mut held: &[Id], added: Row<'_>) -> Option<Arc<[Id]>> {
+    let Row::Sorted(added) = added else { return None };
+    let mut grown: Arc<[Id]> = std::iter::repeat_n(0, held.len() + added.len()).collect();
+    let mut rest = Arc::get_mut(&mut grown)?;
+    sorted::warm_for(added.len(), held);
+    for &id in added {
+        let lesser = held.split_off(..sorted::gallop(held, id))?;
+        if held.first() == Some(&id) {
+            return None;
+        }
+        rest.split_off_mut(..lesser.len())?.copy_from_slice(lesser);
+        *rest.split_off_first_mut()? = id;
+    }
+    rest.copy_from_slice(held);
+    Some(grown)
 }
 
 thread_local! {

@@ -140,18 +140,15 @@ impl Directory {
     }
 
     /// Cuts `span` into groups of consecutive rows.
-    fn cut(&self, span: Span, pages: &[Arc<Page>], mut visit: impl FnMut(Group)) {
+    fn cut(&self, span: Span, pages: &[Arc<Page>], visit: impl FnMut(Group)) {
         let page = &pages[page_of(span.start)];
-        let positions = self.positions.as_slice();
-        let mut rows = page.cells_of(span).chunks_exact(page.width).peekable();
-        let mut first_row = span.start;
-        while let Some(first) = rows.next() {
-            let mut len = 1;
-            while rows.next_if(|row| agree(positions, first, row)).is_some() {
-                len += 1;
-            }
-            visit(Group { hash: hash(positions.iter().map(|&at| first[at as usize])), first_row, rest: len });
-            first_row += len;
+        // With a known number of positions, the loops over them unroll.
+        match *self.positions {
+            [a] => cut_by([a], page, span, visit),
+            [a, b] => cut_by([a, b], page, span, visit),
+            [a, b, c] => cut_by([a, b, c], page, span, visit),
+            [a, b, c, d] => cut_by([a, b, c, d], page, span, visit),
+            ref many => cut_by(many, page, span, visit),
         }
     }
 
@@ -274,6 +271,24 @@ impl Shard {
             next: group.rest ^ SCATTERED,
         });
         group.rest = SCATTERED | (self.links.len() - 1) as u32;
+    }
+}
+
+#[inline]
+fn cut_by(positions: impl AsRef<[u32]>, page: &Page, span: Span, mut visit: impl FnMut(Group)) {
+    let positions = positions.as_ref();
+    let cells = page.cells_of(span);
+    let row = |place: u32| &cells[place as usize * page.width..][..page.width];
+    // A whole key has only one row.
+    let most_rows = if positions.len() + 1 == page.width { 1 } else { span.len };
+    let mut start = 0;
+    while start < span.len {
+        let first = row(start);
+        let limit = span.len.min(start + most_rows);
+        let end = (start + 1..limit).find(|&place| !agree(positions, first, row(place))).unwrap_or(limit);
+        let hash = hash(positions.iter().map(|&at| first[at as usize]));
+        visit(Group { hash, first_row: span.start + start, rest: end - start });
+        start = end;
     }
 }
 

@@ -19,9 +19,8 @@ mod sort_key;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use self::directory::Directory;
-use self::page::PAGE_BITS;
 pub(crate) use self::page::Source;
-pub(crate) use self::page::{Page, page_of};
+pub(crate) use self::page::{PAGE_BITS, Page, Span, page_of};
 pub(crate) use self::slots::Group;
 use crate::access::Columns;
 use crate::append_list::AppendList;
@@ -81,11 +80,6 @@ impl Runs {
     #[inline]
     pub(crate) fn pages(&self) -> &[Arc<Page>] {
         &self.pages
-    }
-
-    /// Each page, with the number of its first row.
-    pub(crate) fn numbered_pages(&self) -> impl Iterator<Item = (u32, &Page)> {
-        (0..).zip(&self.pages).map(|(number, page)| (number << PAGE_BITS, &**page))
     }
 
     /// More than the number of any row.

@@ -1,9 +1,9 @@
 //! Rows that lie side by side, with the sets that their slots name.
 
-use crate::Id;
 use crate::id_map::VACANT;
 use crate::rows::slot::{self, Stored};
 use crate::set::IdSet;
+use crate::{Id, append_few};
 
 /// A row's number is that of its page, followed by this many bits for its place in the page.
 pub(crate) const PAGE_BITS: u32 = 12;
@@ -97,7 +97,7 @@ impl Page {
     #[inline]
     pub(super) fn push_copy(&mut self, row: &[u32], sets: &[IdSet]) {
         let start = self.cells.len();
-        self.cells.extend(row.iter().copied());
+        append_few(&mut self.cells, row);
         if let Some(index) = slot::set_index(row[self.width - 1]) {
             self.cells[start + self.width - 1] = slot::store(&mut self.sets, sets[index].clone());
         }

@@ -38,6 +38,8 @@ impl Packing {
     pub(super) fn new(sources: &[Source<'_>], positions: &[usize], rows: u64, cutoffs: Cutoffs) -> Self {
         let row_bits = bits_for(sources.iter().map(Source::rows).max().unwrap_or(0));
         let place_bits = row_bits + bits_for(sources.len());
+        // A short key and its place take a word each, which needs no shift by a variable.
+        let place_bits = if positions.len() <= 3 { place_bits.max(u32::BITS) } else { place_bits };
         let mut packing = Self { fields: SmallVec::new(), is_whole: true, row_bits, place_bits };
         let mut free_bits = SortKey::BITS - place_bits;
         for &position in positions {
@@ -61,13 +63,18 @@ impl Packing {
     /// Appends the sort key of each row of `source`, which is number `number`.
     pub(super) fn pack(&self, source: &Source<'_>, number: usize, keys: &mut Vec<SortKey>) {
         let first = (number as SortKey) << self.row_bits;
-        keys.extend(
-            source
-                .cells
-                .chunks_exact(source.width)
-                .zip(first..)
-                .map(|(row, place)| self.pack_row(row) | place),
-        );
+        let places = (0..source.rows()).map(|row| first | row as SortKey);
+        let rows = source.cells.chunks_exact(source.width).zip(places);
+        let word = |row: &[u32], field: &Field| SortKey::from(row[field.position]);
+        match self.fields.as_slice() {
+            [a, b] if self.is_whole && self.place_bits == u32::BITS => {
+                keys.extend(rows.map(|(row, place)| word(row, a) << 64 | word(row, b) << 32 | place));
+            }
+            [a, b, c] if self.is_whole && self.place_bits == u32::BITS => keys.extend(
+                rows.map(|(row, place)| word(row, a) << 96 | word(row, b) << 64 | word(row, c) << 32 | place),
+            ),
+            _ => keys.extend(rows.map(|(row, place)| self.pack_row(row) | place)),
+        }
     }
 
     #[inline]

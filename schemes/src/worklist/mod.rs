@@ -4,7 +4,7 @@
 //! node gets its values a few at a time, once for each length of path that leads to it. Here a node waits for the nodes
 //! before it, and so gets its set whole. This is the worklist of a dataflow analysis, in reverse postorder.
 //!
-//! Any order gives the same facts, so the graph may be out of date, or have edges that the rule does not follow.
+//! Any order gives the same facts, so the graph may have edges that the rule does not follow.
 
 mod levels;
 
@@ -65,11 +65,6 @@ impl Worklist {
             due.push(facts);
         }
         due
-    }
-
-    /// All facts that wait.
-    pub fn into_facts(self) -> Vec<Batch> {
-        self.waiting.into_values().map(|level| level.facts).collect()
     }
 
     fn next_level(&self) -> Option<u32> {

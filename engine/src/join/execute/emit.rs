@@ -3,7 +3,7 @@
 //! Short rows of the head wait until many keys can be looked up together among the known facts. Long ones gather
 //! in an accumulator while the key stays the same. A stored set that is new as a whole is shared, not copied.
 
-use foldlog_schemes::{Batch, CROSSED_OUT, IdSet, RowView, Values};
+use foldlog_schemes::{Batch, CROSSED_OUT, IdSet, RowView, Values, append_few};
 
 use super::execution::Execution;
 use super::find::{Target, reading_work};
@@ -30,13 +30,13 @@ fn is_same(key: &[Id], other: &[Id]) -> bool {
 }
 
 impl Candidates {
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, key: &[Id], values: &[Id]) {
         if self.starts.is_empty() || !is_same(key, &self.keys[self.keys.len() - key.len()..]) {
-            self.keys.extend(key.iter().copied());
+            append_few(&mut self.keys, key);
             self.starts.push(self.values.len() as u32);
         }
-        self.values.extend(values.iter().copied());
+        append_few(&mut self.values, values);
     }
 }
 
@@ -105,8 +105,17 @@ impl Execution<'_> {
         let key_at = |binding: usize| &keys[binding * key_len..][..key_len];
         let last = &finder.links[finder.links.len() - 1];
         let only_image = last.image.filter(|_| last.sources.is_empty() && last.is_unfiltered());
+        let mut copied = 0;
         let done = self.each_binding(finder, worker, |binding, finder, worker| {
             let key = key_at(binding);
+            if let Some(values) = finder.at_hand(binding).filter(|values| values.len() <= LONGEST_COPIED_ROW)
+            {
+                copied += values.len() as u64;
+                if !values.is_empty() {
+                    worker.candidates.add(key, values);
+                }
+                return Ok(());
+            }
             let is_last = || binding + 1 == chunk.len || !is_same(key, key_at(binding + 1));
             let found = if let Some(row) = finder.only_row(binding) {
                 self.emit_row(head, key, row, is_last, worker)
@@ -135,7 +144,9 @@ impl Execution<'_> {
         })?;
         worker.recycle_ids(keys);
         self.look_candidates_up_if_many(head, worker);
-        Ok(done)
+        let counts = &mut worker.output.counts[step.number];
+        counts.outputs = counts.outputs.saturating_add(copied);
+        self.spend(step, copied, worker).map(|()| done)
     }
 
     /// It returns about the number of values. `is_last` tells whether the next binding has another key.

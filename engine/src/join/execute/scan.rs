@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use foldlog_schemes::{Groups, StoredRow, Values};
+use foldlog_schemes::{Groups, StoredRow, StoredRows, Values, append_few};
 
 use super::execution::Execution;
 use super::task::{Items, Task, pieces};
@@ -22,6 +22,8 @@ const SAMPLED_STRETCHES: usize = 128;
 const STRETCH_ROWS: usize = 16;
 /// In a subjoin, this many rows are tried before more are listed for the same binding.
 const FIRST_TRIED_ROWS: usize = 8;
+/// Fewer rows are picked one by one.
+const LEAST_TAKEN_WHOLE: usize = 3;
 
 /// The rows that fit, until they are passed on.
 struct Picked<'s> {
@@ -29,15 +31,22 @@ struct Picked<'s> {
     steps: &'s [Step],
     input: &'s Chunk,
     rows: Vec<&'s [Id]>,
-    /// By picked row: its binding in the input, its value or handle, and the length of its set.
+    /// By picked row: its binding in the input, its value or handle, and the length of its set. Lengths of 1
+    /// are left out at the end.
     origins: Vec<u32>,
     values: Vec<Id>,
     lengths: Vec<u64>,
     /// The rows that were looked at since the last count.
     seen: u64,
+    /// The rows at which they are passed on, and in a subjoin those that the next try may have.
+    limit: usize,
+    next_try: usize,
     members: Values,
     output: Chunk,
 }
+
+/// Why no more rows are picked for a binding: a subjoin has its match, or the join has failed.
+type Picking = ControlFlow<Result<()>>;
 
 impl<'s> Picked<'s> {
     fn new(scan: &'s Scan, steps: &'s [Step], input: &'s Chunk, worker: &mut Worker) -> Self {
@@ -50,9 +59,34 @@ impl<'s> Picked<'s> {
             values: worker.ids(),
             lengths: Vec::new(),
             seen: 0,
+            limit: 0,
+            next_try: usize::MAX,
             members: worker.values(),
             output: worker.chunk(input.columns.len()),
         }
+    }
+
+    /// Whether `rows` can be taken a column at a time, since none needs a look of its own.
+    #[inline]
+    fn can_take_whole(&self, rows: StoredRows<'_>) -> bool {
+        self.scan.checked.is_empty()
+            && match self.scan.values {
+                SetUse::Ignore | SetUse::Defer(_) => rows.have_values(),
+                SetUse::Count | SetUse::Flatten(_) => rows.have_single_values(),
+                SetUse::Test(_) => false,
+            }
+    }
+
+    #[inline]
+    fn take_whole(&mut self, origin: usize, rows: StoredRows<'s>) {
+        match self.scan.values {
+            SetUse::Defer(_) => self.values.extend(rows.handles()),
+            SetUse::Flatten(_) => self.values.extend(rows.slots()),
+            _ => {}
+        }
+        self.seen += rows.len() as u64;
+        self.rows.extend(rows.cells());
+        self.origins.resize(self.rows.len(), origin as u32);
     }
 
     #[inline(always)]
@@ -67,8 +101,11 @@ impl<'s> Picked<'s> {
             return;
         }
         match (self.scan.values, row.only_value()) {
-            (SetUse::Ignore, _) => {}
-            (SetUse::Count, _) => self.lengths.push(row.values().len_bound() as u64),
+            (SetUse::Ignore, _) | (SetUse::Count, Some(_)) => {}
+            (SetUse::Count, None) => {
+                self.lengths.resize(self.rows.len(), 1);
+                self.lengths.push(row.values().len_bound() as u64);
+            }
             (SetUse::Test(expected), only) => {
                 self.seen += if only.is_some() { 0 } else { SET_TEST_ROWS };
                 if !row.contains(id(expected)) {
@@ -89,7 +126,7 @@ impl<'s> Picked<'s> {
             self.members.load(&set, &mut worker.union);
             self.members.list()
         });
-        self.values.extend_from_slice(members);
+        append_few(&mut self.values, members);
         self.seen += members.len() as u64;
         self.rows.resize(self.values.len(), row.cells());
         self.origins.resize(self.values.len(), origin as u32);
@@ -111,6 +148,9 @@ impl Execution<'_> {
             std::mem::swap(output.restart(column), values);
         }
         worker.output.counts[steps[0].number].outputs += rows.len() as u64;
+        if !lengths.is_empty() {
+            lengths.resize(rows.len(), 1);
+        }
         rows.clear();
         self.pass_on(steps, (input, output), origins, lengths, worker)?;
         lengths.clear();
@@ -159,24 +199,47 @@ impl Execution<'_> {
         picked: &mut Picked<'s>,
         worker: &mut Worker,
     ) -> Result<()> {
-        let mut outcome = Ok(());
-        let mut tried = if worker.subjoins.is_empty() { usize::MAX } else { FIRST_TRIED_ROWS };
-        let mut limit = self.capacity(worker).min(picked.rows.len().saturating_add(tried));
-        _ = groups.visit(origin, |row| {
-            picked.offer(origin, row, worker);
-            if picked.rows.len() < limit {
-                return ControlFlow::Continue(());
-            }
-            outcome = self.pass_rows_on(picked, worker);
-            tried = tried.saturating_mul(2);
-            limit = self.capacity(worker).min(tried);
-            let is_done = outcome.is_err() || worker.is_settled(picked.input, origin);
-            if is_done { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
+        picked.next_try = if worker.subjoins.is_empty() { usize::MAX } else { FIRST_TRIED_ROWS };
+        picked.limit = self.capacity(worker).min(picked.rows.len().saturating_add(picked.next_try));
+        groups.visit(origin, |rows| self.pick(origin, rows, picked, worker)).break_value().transpose()?;
         if picked.seen >= 1 << 10 {
             self.count_seen(picked, worker)?;
         }
-        outcome
+        Ok(())
+    }
+
+    /// Picks those of `rows` that fit the binding `origin`.
+    #[inline(always)]
+    fn pick<'s>(
+        &self,
+        origin: usize,
+        mut rows: StoredRows<'s>,
+        picked: &mut Picked<'s>,
+        worker: &mut Worker,
+    ) -> Picking {
+        let is_whole = rows.len() >= LEAST_TAKEN_WHOLE && picked.can_take_whole(rows);
+        while is_whole && !rows.is_empty() {
+            let part = rows.take(picked.limit.saturating_sub(picked.rows.len()).max(1));
+            picked.take_whole(origin, part);
+            self.pass_on_if_full(origin, picked, worker)?;
+        }
+        for row in rows.iter() {
+            picked.offer(origin, row, worker);
+            self.pass_on_if_full(origin, picked, worker)?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    #[inline(always)]
+    fn pass_on_if_full(&self, origin: usize, picked: &mut Picked<'_>, worker: &mut Worker) -> Picking {
+        if picked.rows.len() < picked.limit {
+            return ControlFlow::Continue(());
+        }
+        let outcome = self.pass_rows_on(picked, worker);
+        picked.next_try = picked.next_try.saturating_mul(2);
+        picked.limit = self.capacity(worker).min(picked.next_try);
+        let is_done = outcome.is_err() || worker.is_settled(picked.input, origin);
+        if is_done { ControlFlow::Break(outcome) } else { ControlFlow::Continue(()) }
     }
 
     pub(super) fn resume_scan(
@@ -203,9 +266,16 @@ impl Execution<'_> {
         let step = &steps[0];
         let reader = &self.readers[scan.probe];
         let total = reader.scan_len().max(1);
+        let pick_at = |positions, picked: &mut Picked<'s>, worker: &mut Worker| {
+            picked.limit = self.capacity(worker);
+            reader
+                .scan(positions, |rows| self.pick(origin, rows, picked, worker))
+                .break_value()
+                .unwrap_or(Ok(()))
+        };
         if self.is_trial && total > SAMPLED_STRETCHES * STRETCH_ROWS {
             for start in (0..SAMPLED_STRETCHES).map(|stretch| stretch * total / SAMPLED_STRETCHES) {
-                reader.scan(start..start + STRETCH_ROWS, |row| picked.offer(origin, row, worker));
+                pick_at(start..start + STRETCH_ROWS, picked, worker)?;
             }
             worker.output.counts[step.number].inputs +=
                 (SAMPLED_STRETCHES * STRETCH_ROWS) as f64 / total as f64;
@@ -224,15 +294,9 @@ impl Execution<'_> {
                 break;
             }
             let end = positions.end.min(next + worker.capacity);
-            let mut outcome = Ok(());
-            reader.scan(next..end, |row| {
-                picked.offer(origin, row, worker);
-                if picked.rows.len() >= self.capacity(worker) && outcome.is_ok() {
-                    outcome = self.pass_rows_on(picked, worker);
-                }
-            });
+            pick_at(next..end, picked, worker)?;
             worker.output.counts[step.number].inputs += (end - next) as f64 / total as f64;
-            outcome.and_then(|()| self.count_seen(picked, worker))?;
+            self.count_seen(picked, worker)?;
             next = end;
         }
         Ok(())

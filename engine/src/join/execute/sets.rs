@@ -1,6 +1,6 @@
 //! The step that finds a set for each binding, and loops over it, counts it, tests it or emits it.
 
-use foldlog_schemes::{RowView, Values};
+use foldlog_schemes::{RowView, Values, append_few};
 use smallvec::SmallVec;
 
 use super::execution::{Execution, SAMPLE_ROWS};
@@ -23,25 +23,71 @@ pub(super) struct Finder<'s> {
     pub(super) values: Values,
     /// By link.
     invariants: SmallVec<[Invariant; 1]>,
+    shape: Shape,
+}
+
+/// How much it takes to find a set.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Shape {
+    OneRow,
+    /// The first so many rows hold it, and the others do not.
+    Rows {
+        sources: usize,
+        all: usize,
+    },
+    /// It has images or conditions.
+    Chain,
+}
+
+impl Shape {
+    fn of(links: &[Link]) -> Self {
+        match links {
+            [link] if link.sources.len() == 1 && link.is_unfiltered() => Self::OneRow,
+            [link] if link.conditions.is_empty() => {
+                Self::Rows { sources: link.sources.len(), all: link.sources.len() + link.excluded.len() }
+            }
+            _ => Self::Chain,
+        }
+    }
 }
 
 impl<'s> Finder<'s> {
     /// Whether each row that the set of `binding` is cut by may have values.
-    #[inline]
-    pub(super) fn may_find(&self, binding: usize) -> bool {
+    #[inline(always)]
+    fn may_find(&self, binding: usize) -> bool {
+        let has_values = |source| self.sought.row(source, binding).len_bound() > 0;
         let mut first = 0;
-        self.links.iter().all(|link| {
-            let sources = first..first + link.sources.len();
-            first = sources.end + link.excluded.len();
-            sources.into_iter().all(|source| self.sought.row(source, binding).len_bound() > 0)
-        })
+        match self.shape {
+            Shape::OneRow => has_values(0),
+            Shape::Rows { sources, .. } => (0..sources).all(has_values),
+            Shape::Chain => self.links.iter().all(|link| {
+                let mut sources = first..first + link.sources.len();
+                first = sources.end + link.excluded.len();
+                sources.all(has_values)
+            }),
+        }
     }
 
     /// The row that is just the set of `binding`, if there is one.
     #[inline]
     pub(super) fn only_row(&self, binding: usize) -> Option<RowView<'s>> {
-        matches!(self.links, [link] if link.sources.len() == 1 && link.is_unfiltered())
-            .then(|| *self.sought.row(0, binding))
+        (self.shape == Shape::OneRow).then(|| *self.sought.row(0, binding))
+    }
+
+    /// The set of `binding`, if it lies in memory as a list, or some row allows only one value.
+    #[inline(always)]
+    pub(super) fn at_hand(&self, binding: usize) -> Option<&'s [Id]> {
+        let row = |source| self.sought.row(source, binding);
+        match self.shape {
+            Shape::OneRow => row(0).as_slice(),
+            Shape::Rows { sources, all } => {
+                let single = (0..sources).find(|&source| row(source).len_bound() == 1)?;
+                let only = row(single).as_slice()?;
+                let agrees = |other| other == single || row(other).contains(only[0]) == (other < sources);
+                Some(if (0..all).all(agrees) { only } else { &[] })
+            }
+            Shape::Chain => None,
+        }
     }
 
     /// Makes `values` the set of the last of the first `links` links.
@@ -96,7 +142,7 @@ impl<'s> Looped<'s> {
             self.values.push(only);
             return self.origins.push(origin as u32);
         }
-        self.values.extend_from_slice(values);
+        append_few(&mut self.values, values);
         self.origins.resize(self.values.len(), origin as u32);
     }
 }
@@ -122,6 +168,7 @@ impl Execution<'_> {
             links: &sets.links,
             values: worker.values(),
             invariants,
+            shape: Shape::of(&sets.links),
         };
         let mut kept = worker.ids();
         let mut sizes = Vec::new();
@@ -183,9 +230,12 @@ impl Execution<'_> {
                     self.spend(step, if row.is_stored() { 0 } else { 32 }, worker)?;
                     row.count(&mut worker.union)
                 }
-                None => finder
-                    .find(finder.links.len(), binding, self, worker)
-                    .map(|()| finder.values.len() as u64)?,
+                None => match finder.at_hand(binding) {
+                    Some(values) => values.len() as u64,
+                    None => finder
+                        .find(finder.links.len(), binding, self, worker)
+                        .map(|()| finder.values.len() as u64)?,
+                },
             };
             if size > 0 {
                 worker.output.counts[step.number].outputs += if action == Action::Emit { size } else { 1 };
@@ -199,7 +249,7 @@ impl Execution<'_> {
     fn loop_over_sets(&self, finder: &mut Finder<'_>, steps: &[Step], worker: &mut Worker) -> Result<usize> {
         let mut looped = Looped::new(steps, finder.sought.chunk, worker);
         let done = self.each_binding(finder, worker, |binding, finder, worker| {
-            let values = match finder.only_row(binding).and_then(|row| row.as_slice()) {
+            let values = match finder.at_hand(binding) {
                 Some(values) => values,
                 None => {
                     finder.find(finder.links.len(), binding, self, worker).map(|()| finder.values.list())?

@@ -87,7 +87,8 @@ impl<'a> Estimator<'a> {
     pub(super) fn setup(&self, atom: usize, access: &Access, reads: f64) -> f64 {
         let relation = self.relations[atom];
         let uses = if relation.is_delta() { 1.0 } else { self.uses as f64 };
-        relation.preparation_cost(access, (reads * uses).ceil().max(1.0) as u64) as f64 / uses
+        let upkeep = if uses > 1.0 { relation.upkeep(access) } else { 0 };
+        relation.preparation_cost(access, (reads * uses).ceil().max(1.0) as u64) as f64 / uses + upkeep as f64
     }
 }
 
