@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
-use crate::{Access, Batch, Closure, Cutoffs, Domain, Reader, Spread, Table};
+use crate::{Access, Batch, Closure, Cutoffs, Domain, Id, Reader, Spread, Table};
 
 /// The tables of a relation that have facts in one domain.
 ///
@@ -155,6 +155,20 @@ impl<'a> View<'a> {
             table => table.project(self.domain, &part.translate(&Access::primary(self.arity)), cutoffs),
         };
         self.parts.iter().flat_map(edges).collect()
+    }
+
+    /// Like [`Self::copy`] for a view of I ∪ Δ, but a closure gives one fact for each value of the column `key`: that
+    /// whose other value `sort` puts first.
+    pub fn first_facts(&self, key: usize, sort: &dyn Fn(&mut [Id]), cutoffs: Cutoffs) -> Vec<Batch> {
+        let first = |part: &Part<'_>| match part.table {
+            Table::Closure(closure) => {
+                let mut facts = closure.first_facts(key ^ usize::from(part.inverted), sort);
+                facts.iter_mut().filter(|_| part.inverted).for_each(|fact| fact.reverse());
+                vec![Batch::from_tuples(2, facts.into_flattened())]
+            }
+            table => table.project(self.domain, &part.translate(&Access::primary(2)), cutoffs),
+        };
+        self.parts.iter().flat_map(first).collect()
     }
 
     /// The transitive closure of a binary view of I ∪ Δ.

@@ -72,6 +72,8 @@ pub(crate) enum Role {
     Edb(PredicateId),
     /// What rules derive: the whole of a plain predicate, or a union's own facts.
     Idb(PredicateId, Scheme),
+    /// The whole of a plain binary predicate, with its columns swapped.
+    Inverse(PredicateId),
     /// What rules derive for a compressed table to infer from.
     Edges(PredicateId),
     /// What the prepending rules of a recursion that grows at both ends derive.
@@ -92,7 +94,7 @@ impl Role {
         match self {
             Self::Edb(predicate) | Self::Idb(predicate, _) | Self::Paths(predicate) => predicate,
             Self::Prepended(predicate) | Self::Edges(predicate) | Self::Compressed(predicate, _) => predicate,
-            Self::Constants { predicate, .. } => predicate,
+            Self::Inverse(predicate) | Self::Constants { predicate, .. } => predicate,
         }
     }
 

@@ -6,6 +6,7 @@ use super::Environment;
 use super::outcome::Outcome;
 use crate::builtin::SortKey;
 use crate::ir::End;
+use crate::terms::Id;
 
 /// A total order. Terms with one value, such as `7` and `7.0`, go by their text.
 pub(super) fn rank(left: &Outcome<'_>, right: &Outcome<'_>, environment: Environment<'_>) -> Ordering {
@@ -15,6 +16,18 @@ pub(super) fn rank(left: &Outcome<'_>, right: &Outcome<'_>, environment: Environ
     left.with_term(environment, |left| {
         right.with_term(environment, |right| (SortKey::of(left), left).cmp(&(SortKey::of(right), right)))
     })
+}
+
+/// Puts the terms `ids` in that order, with those at `end` first.
+pub(crate) fn sort_terms(ids: &mut [Id], end: End, environment: Environment<'_>) {
+    if ids.iter().all(|&id| environment.integer(id).is_some()) {
+        ids.sort_by_cached_key(|&id| environment.integer(id));
+    } else {
+        ids.sort_by_cached_key(|&id| (SortKey::of(environment.term(id)), environment.term(id)));
+    }
+    if end == End::Greatest {
+        ids.reverse();
+    }
 }
 
 /// The matches that share the best value so far.

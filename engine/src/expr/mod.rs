@@ -23,6 +23,7 @@ pub(crate) use self::chunk::Chunk;
 pub(crate) use self::columns::{compute, select};
 pub(crate) use self::environment::{Environment, LocalTerms};
 pub(crate) use self::evaluate::{Match, Solution};
+pub(crate) use self::extreme::sort_terms;
 pub(crate) use self::fault::Fault;
 pub(crate) use self::groups::Groups;
 pub(crate) use self::outcome::Outcome;

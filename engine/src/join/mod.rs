@@ -14,6 +14,7 @@
 
 mod corrections;
 mod execute;
+mod extremes;
 mod fallback;
 mod guard;
 mod indexes;

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use foldlog_schemes::View;
+use foldlog_schemes::{Domain, View};
 use smallvec::SmallVec;
 
 use super::corrections::{Corrections, Counts};
 use super::execute::{Context, OpenJoin, Output, Run};
+use super::extremes::{self, Extremes};
 use super::guard::{Guard, TOLERANCE};
 use super::indexes::IndexRequests;
 use super::order::{Preferences, choose_with};
@@ -17,6 +18,9 @@ use crate::Result;
 
 /// A plan is made again when a relation has grown or shrunk by this factor.
 const RESIZE_FACTOR: f64 = 4.0;
+
+/// Asking for indexes costs about as much as this work.
+const LEAST_PREPARED_WORK: u64 = 1 << 10;
 
 /// The most plans that are tried on a sample before one is run.
 const MOST_TRIALS: usize = 4;
@@ -95,7 +99,6 @@ impl Join {
             uses,
             sizes,
             set_columns,
-
             scale: 1.0,
             runs: 0,
             runs_when_planned: 0,
@@ -168,11 +171,23 @@ impl Join {
     }
 
     pub(crate) fn request_indexes<'a>(&self, views: &[View<'a>], requests: &mut IndexRequests<'a>) {
-        requests.add(&self.plan, views, self.scale);
+        // A tiny run finds what the last one used, and its readers build anything else themselves.
+        if self.runs == self.runs_when_planned || self.work() >= LEAST_PREPARED_WORK {
+            requests.add(&self.plan, views, self.scale);
+        }
     }
 
     /// Runs a join of facts or groups. Its indexes should have been [requested](Self::request_indexes).
     pub(crate) fn derive(&mut self, relations: Relations<'_>, context: Context<'_>) -> Result<Output> {
+        if let Some(Extremes { atom, table }) = extremes::find(&self.problem, relations, self.work(), context)
+        {
+            let view = View::new(2, Domain::All, [(&table, false)]);
+            let mut relations = relations.to_vec();
+            relations[atom] = &view;
+            let mut join = Self::new(self.problem.clone(), &relations, 1, context)?;
+            join.plan.prepare(&relations, 1, context);
+            return join.derive(&relations, context);
+        }
         let join = OpenJoin::new(Arc::clone(&self.plan), relations, context);
         let estimate = self.plan.work * self.scale.max(1.0);
         let mut guard = Guard {

@@ -1,11 +1,13 @@
 //! What a join reads behind each atom.
 
-use foldlog_schemes::{Access, Cutoffs, Domain, Reader, Spread, View};
+use foldlog_schemes::{Access, Batch, Cutoffs, Domain, Reader, Spread, View};
 
 use crate::terms::Id;
 
 /// By atom, with the negated ones last. For a goal of facts, the known facts follow.
 pub(crate) type Relations<'r> = &'r [&'r dyn Relation];
+
+type Sort<'s> = &'s dyn Fn(&mut [Id]);
 
 /// A set of tuples of ids: tables, or something computed from them, such as a path.
 ///
@@ -20,6 +22,17 @@ pub(crate) trait Relation: Sync {
     /// Whether its rows are read from labels.
     fn has_closure(&self) -> bool {
         false
+    }
+
+    /// [`View::first_facts`], if it has a closure and at most `most_edges` edges.
+    fn first_facts(
+        &self,
+        _key: usize,
+        _sort: Sort<'_>,
+        _most_edges: u64,
+        _cutoffs: Cutoffs,
+    ) -> Option<Vec<Batch>> {
+        None
     }
 
     /// The tables that a lookup must try.
@@ -67,6 +80,17 @@ impl Relation for View<'_> {
 
     fn has_closure(&self) -> bool {
         View::has_closure(self)
+    }
+
+    fn first_facts(
+        &self,
+        key: usize,
+        sort: Sort<'_>,
+        most_edges: u64,
+        cutoffs: Cutoffs,
+    ) -> Option<Vec<Batch>> {
+        let pays = self.domain() == Domain::All && View::has_closure(self) && self.edge_count() <= most_edges;
+        pays.then(|| View::first_facts(self, key, sort, cutoffs))
     }
 
     fn tables(&self) -> usize {

@@ -18,8 +18,9 @@ use crate::program::{Body, Kind, PredicateId, Program, Rule};
 impl Plan {
     /// Plans `program`, and enters the tables that it needs in `registry`.
     pub(crate) fn new(program: &Program, mode: Mode, registry: &mut TableRegistry) -> Self {
-        let families = Families::new(program, mode == Mode::MultiScheme);
+        let mut families = Families::new(program, mode == Mode::MultiScheme);
         let claims = Claims::new(program, &families, mode);
+        super::orientation::orient(program, &mut families, &claims);
         let layouts = lay_out(program, &families, &claims, mode, registry);
         let mut builder = Builder {
             program,

@@ -20,7 +20,7 @@ pub(super) struct Relation {
 
 #[derive(Debug, Default)]
 pub(super) struct Family {
-    /// The first names the family, and gives it the order of its columns.
+    /// The first names the family, and gives it the order of its columns unless it [was turned](Families::turn).
     pub(super) predicates: Vec<PredicateId>,
     pub(super) is_symmetric: bool,
     /// What copy rules include directly, all from earlier families.
@@ -29,6 +29,16 @@ pub(super) struct Family {
     included_in: Vec<Relation>,
     /// The positions of its rules other than copy rules.
     pub(super) rules: Vec<usize>,
+}
+
+impl Family {
+    /// Whether no copy rule touches it.
+    pub(super) fn is_alone(&self) -> bool {
+        self.predicates.len() == 1
+            && !self.is_symmetric
+            && self.includes.is_empty()
+            && self.included_in.is_empty()
+    }
 }
 
 #[derive(Debug)]
@@ -107,6 +117,11 @@ impl Families {
 
     pub(super) fn of(&self, predicate: PredicateId) -> Relation {
         self.relations[predicate.index()]
+    }
+
+    /// Makes the family of `predicate`, which must be [alone](Family::is_alone), its inverse.
+    pub(super) fn turn(&mut self, predicate: PredicateId) {
+        self.relations[predicate.index()].is_inverted = true;
     }
 
     pub(super) fn relation(&self, family: usize, is_inverted: bool) -> Relation {

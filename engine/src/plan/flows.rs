@@ -26,7 +26,9 @@ pub(crate) struct Edges {
 pub(super) fn find(plan: &Plan, roles: &[Role]) -> HashMap<TableId, Flow> {
     let mut flows = HashMap::<TableId, Flow>::default();
     let tasks = plan.tasks.iter().enumerate();
-    for (number, task) in tasks.filter(|(_, task)| matches!(roles[task.target], Role::Idb(..))) {
+    for (number, task) in
+        tasks.filter(|(_, task)| matches!(roles[task.target], Role::Idb(..) | Role::Inverse(_)))
+    {
         let Some(rule) = task.rule().filter(|rule| !rule.aggregates()) else { continue };
         let members = |atom: &ViewAtom| plan.views[atom.view].members();
         let is_recursive = |atom: &&ViewAtom| members(atom).contains(&Member::new(task.target, false));

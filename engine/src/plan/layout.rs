@@ -81,7 +81,10 @@ impl Builder<'_> {
     }
 
     fn plain(&mut self, family: usize, given: Vec<Member>, has_rules: bool) -> Layout {
-        let derived = has_rules.then(|| self.derived(family, Scheme::Plain));
+        let predicate = self.families.all[family].predicates[0];
+        let is_turned = self.families.of(predicate).is_inverted;
+        let role = if is_turned { Role::Inverse(predicate) } else { Role::Idb(predicate, Scheme::Plain) };
+        let derived = has_rules.then(|| self.registry.id(role));
         let facts = derived.map_or(given.clone(), |table| vec![Member::new(table, false)]);
         let feeds = derived.map(|table| (table, given)).into_iter().collect();
         Layout {

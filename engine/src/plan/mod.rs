@@ -7,7 +7,7 @@
 //! [`families`] groups the predicates that copy rules make equal. [`recognise`] finds those
 //! that a scheme can hold, such as closures. [`layout`] gives each family tables and views, [`rewrite`] lets rules read a
 //! closure's generating edges where those are enough, and [`strata`] orders the tables.
-//! [`separable`] splits a recursion that grows at both ends, and [`idle`] keeps rules without data
+//! [`orientation`] turns binary tables round, [`separable`] splits a recursion that grows at both ends, and [`idle`] keeps rules without data
 //! out of the strata. [`kernels`] marks the tasks that have a faster way than a join, and [`flows`] the recursions
 //! that follow a graph. [`merge`] makes one task of many rules that differ only in their constants.
 
@@ -21,6 +21,7 @@ mod kernels;
 mod layout;
 mod merge;
 mod mode;
+mod orientation;
 mod recognise;
 mod rewrite;
 mod separable;

@@ -6,9 +6,9 @@
 use foldhash::HashMap;
 use foldlog_schemes::Table;
 
-use super::{JoinRule, Plan};
+use super::Plan;
 use crate::database::{Database, Role, TableId};
-use crate::ir::Argument;
+use crate::ir::{Argument, Body, HasArguments};
 
 /// A narrower given table is cheap to copy, and its last column often makes long sets.
 const LEAST_MOVED_EDB_WIDTH: usize = 4;
@@ -28,8 +28,9 @@ impl Uses {
     }
 }
 
-fn is_joined(rule: &JoinRule, argument: Argument) -> bool {
-    let all = rule.body.atoms.iter().flat_map(|atom| &atom.arguments);
+/// Whether `argument`, which is in a positive atom of `body`, is a constant or in another place too.
+pub(super) fn is_joined(body: &Body<impl HasArguments>, argument: Argument) -> bool {
+    let all = body.atoms.iter().flat_map(HasArguments::arguments);
     argument.variable().is_none() || all.filter(|&&other| other == argument).count() > 1
 }
 
@@ -64,7 +65,7 @@ impl Plan {
                         .or_insert_with(|| Uses { atoms: 0, joins: vec![0; atom.arguments.len()] });
                     uses.atoms += 1;
                     for (joins, &argument) in uses.joins.iter_mut().zip(&atom.arguments) {
-                        *joins += usize::from(is_joined(rule, argument));
+                        *joins += usize::from(is_joined(&rule.body, argument));
                     }
                 }
             }

@@ -12,7 +12,7 @@ use crate::ir::Argument;
 use crate::join::{Action, Relation, choose_order};
 use crate::plan::{Claim, JoinRule, Placement, Reason, Task, TaskKey, ViewAtom, ViewId, Work};
 use crate::program::{Atom, Body, Origin, PredicateId, Rule};
-use crate::{Mode, Result, Scheme};
+use crate::{Mode, Result};
 
 impl Store {
     /// Describes each predicate's scheme and why it has it, the strata, and the join orders.
@@ -99,13 +99,10 @@ impl Explanation<'_> {
         };
         match &placement.reason {
             Reason::Stored => {
-                let is_derived = self
-                    .0
-                    .materialisation
-                    .database
-                    .registry
-                    .find(Role::Idb(predicate, Scheme::Plain))
-                    .is_some();
+                let Store { materialisation, .. } = self.0;
+                let is_derived = materialisation.plan.views[placement.view].members().iter().any(|member| {
+                    !matches!(materialisation.database.registry.roles()[member.table], Role::Edb(_))
+                });
                 match (self.0.program.catalog[predicate].has_given_facts, is_derived) {
                     (true, true) => "given and derived",
                     (true, false) => "given",
@@ -113,6 +110,7 @@ impl Explanation<'_> {
                     (false, false) => "no facts and no rules",
                 }
                 .to_owned()
+                    + if placement.is_inverted { ", and stored by its second column" } else { "" }
             }
             Reason::SameAs(other) => {
                 format!("is {}, and shares its tables", inverse(*other, placement.is_inverted))
@@ -163,7 +161,7 @@ impl Explanation<'_> {
             let part = match role {
                 Role::Edb(_) => "given",
                 Role::Edges(_) => "edges of",
-                Role::Idb(..) | Role::Prepended(_) => "derived",
+                Role::Idb(..) | Role::Inverse(_) | Role::Prepended(_) => "derived",
                 Role::Paths(_) => "closure",
                 Role::Constants { .. } => "constants of",
                 Role::Compressed(_, kind) => &kind.scheme.to_string(),

@@ -19,6 +19,8 @@ fn note_features(store: &mut Store, found: &mut Features) {
     found.extend(text.contains(" to level ").then_some("layer"));
 
     let (plan, roles) = store.plan();
+    found.extend(roles.iter().any(|role| matches!(role, Role::Inverse(_))).then_some("turned table"));
+    found.extend((!plan.flows.is_empty()).then_some("flow"));
     for task in &plan.tasks {
         found.extend(matches!(task.key, TaskKey::Merged(_)).then_some("merged rules"));
         let TaskKey::Rule(rule) = &task.key else { continue };
@@ -131,6 +133,11 @@ fn variants_are_merged() {
 #[test]
 fn wide_hierarchies_are_copied() {
     assert_reaches(Profile::Wide, DEFAULT_SEEDS / 25, 1, &["copied union", "copied edges"]);
+}
+
+#[test]
+fn programs_reach_flows_and_turned_tables() {
+    assert_reaches(Profile::Flows, DEFAULT_SEEDS / 4, 5, &["flow", "turned table"]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod added_scheme;
 mod compare;
 mod coverage;
 mod failed_steps;
+mod flows;
 mod generate;
 mod joins;
 mod model;

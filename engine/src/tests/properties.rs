@@ -128,6 +128,11 @@ fn rules_that_differ_in_their_constants() {
 }
 
 #[test]
+fn flows_and_turned_tables() {
+    agrees(Profile::Flows, 4);
+}
+
+#[test]
 fn named_graphs() {
     agrees(Profile::Graphs, 4);
 }

@@ -16,7 +16,7 @@ mod condense;
 mod cover;
 mod derive;
 mod directions;
-
+mod first;
 mod fragmentation;
 mod graph;
 mod holes;

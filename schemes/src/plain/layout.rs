@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::Plain;
 use crate::access::Columns;
 use crate::store::Store;
+use crate::wide::Runs;
 use crate::{Access, Batch, Cutoffs, Domain, Scheme, Spread};
 
 /// The layout is reviewed each time that the facts have grown by this factor.
@@ -66,6 +67,11 @@ impl Plain {
         batches.iter().for_each(|batch| weights[batch.set_column()] += batch.len());
         let heaviest = self.set_columns().into_iter().max_by_key(|&column| weights[column]);
         self.start_with_set_column(heaviest.expect("a column is allowed"));
+    }
+
+    /// An empty wide table sorts its runs as `batches` are sorted already, however its columns are written.
+    pub(super) fn adopt_order(&mut self, batches: &[Batch]) {
+        self.stored = Store::Wide(Runs::ordered_like(self.arity() - 1, batches));
     }
 
     /// Moves the sets of a wide table that has grown, if that pays. `stored` must have all of its facts.

@@ -172,10 +172,11 @@ impl Scheme for Plain {
         debug_assert_eq!(self.delta.facts(), 0);
         self.scheduled_facts = 0;
         let mut batches = std::mem::take(&mut self.scheduled);
-        if self.is_wide() {
-            if self.stored.facts() == 0 {
-                self.adopt_layout(&batches);
-            }
+        if self.is_wide() && self.stored.facts() == 0 {
+            self.adopt_layout(&batches);
+            batches = self.laid_out_for(&self.primary, batches, cutoffs);
+            self.adopt_order(&batches);
+        } else if self.is_wide() {
             batches = self.laid_out_for(&self.primary, batches, cutoffs);
         }
         self.delta = self.stored.collect_missing(batches, cutoffs);

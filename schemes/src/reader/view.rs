@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use super::Reader;
 use crate::rows::Stored;
-use crate::set::{Accumulator, Row, Values};
-use crate::{Batch, Id};
+use crate::set::{Accumulator, Row, Values, are_disjoint};
+use crate::{Batch, Id, append_few};
+
+/// A row in pieces is sorted if it has at most this many ids, and otherwise goes through an accumulator.
+const LONGEST_SORTED_ROW: usize = 15;
 
 /// The row of a [`Reader`] at one key.
 #[derive(Clone, Copy)]
@@ -72,6 +75,14 @@ impl<'a> RowView<'a> {
             Parts::One(stored) => stored.contains(value),
             Parts::Other(reader, key) => reader.contains(key, value),
         }
+    }
+
+    /// Whether the two rows are short lists without a common value.
+    #[inline]
+    pub fn plainly_misses(&self, other: &Self) -> bool {
+        const LONGEST_PAIR: usize = 48;
+        self.len_bound.saturating_add(other.len_bound) <= LONGEST_PAIR
+            && self.as_slice().zip(other.as_slice()).is_some_and(|(own, other)| are_disjoint(own, other))
     }
 
     /// The length of the row. `scratch` stays empty.
@@ -153,9 +164,16 @@ impl Values {
     /// Becomes a copy of `row`. `scratch` stays empty.
     #[inline]
     pub fn load(&mut self, row: &RowView<'_>, scratch: &mut Accumulator) {
-        match row.plain() {
-            Some(row) => self.assign(row),
-            None => {
+        match (row.plain(), row.parts) {
+            (Some(row), _) => self.assign(row),
+            (None, Parts::Other(reader, key)) if row.len_bound <= LONGEST_SORTED_ROW => {
+                let list = self.clear();
+                reader.rows(key).for_each(|row| row.append_to(list));
+                reader.computed.iter().for_each(|lookup| lookup.visit(key, &mut |ids| append_few(list, ids)));
+                list.sort_unstable();
+                list.dedup();
+            }
+            (None, _) => {
                 row.unite_into(scratch);
                 self.take_from(scratch);
             }

@@ -324,11 +324,9 @@ impl Accumulator {
 
     /// Empties the set into `window` if a plain bitmap suits it, and says whether it did.
     pub(super) fn take_if_dense(&mut self, window: &mut BitWindow) -> bool {
-        let Some(span) = self.occupied_words() else { return false };
         let len = self.count();
-        if !IdSet::is_dense(len, span.len()) {
-            return false;
-        }
+        let span = IdSet::is_dense(len, 0).then(|| self.occupied_words()).flatten();
+        let Some(span) = span.filter(|span| IdSet::is_dense(len, span.len())) else { return false };
         let words = window.restart(span.clone(), len);
         for number in span.start / PAGE_WORDS..span.end.div_ceil(PAGE_WORDS) {
             let page = self.0.pages.get(self.0.place(number)).map_or(&[0; PAGE_WORDS], |page| &page.words);

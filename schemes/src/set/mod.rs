@@ -14,6 +14,7 @@ pub use accumulator::Accumulator;
 pub use id_set::IdSet;
 pub(crate) use row::Row;
 pub(crate) use sharing::Sharing;
+pub(crate) use sorted::are_disjoint;
 pub use values::Values;
 pub(crate) use window::{BitWindow, for_each_bit};
 

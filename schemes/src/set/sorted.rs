@@ -35,6 +35,21 @@ pub(super) fn filter(list: &mut Vec<Id>, mut held: &[Id], wanted: bool) {
     list.drain(kept..if wanted { list.len() } else { next });
 }
 
+/// Whether the two lists have no id in common.
+#[inline]
+pub(crate) fn are_disjoint(one: &[Id], other: &[Id]) -> bool {
+    let mut next = 0;
+    let mut rival = 0;
+    while let (Some(&id), Some(&rival_id)) = (one.get(next), other.get(rival)) {
+        if id == rival_id {
+            return false;
+        }
+        next += usize::from(id < rival_id);
+        rival += usize::from(id > rival_id);
+    }
+    true
+}
+
 /// Fetches all of `ids` at once, unless `searches` would read little of them. A search waits for each line in turn.
 #[inline]
 pub(super) fn warm_for(searches: usize, ids: &[Id]) {

@@ -1,17 +1,43 @@
-//! Estimates from a sample how rows spread over the values of some columns.
+//! Estimates from a sample how rows are ordered, and how they spread over the values of some columns.
 
 use std::hash::{BuildHasher, Hasher};
 
 use foldhash::quality::FixedState;
 
 use super::Runs;
-use crate::Spread;
+use crate::access::Columns;
+use crate::{Batch, Spread};
 
 /// A sample of this many times √n rows has some pairs that agree, if the groups have two rows or more.
 const SAMPLE_FACTOR: u64 = 4;
 const LEAST_SAMPLE: u64 = 128;
 
+/// So many neighbouring rows, in each of so many batches, show how the rows are ordered.
+const COMPARED_ROWS: usize = 256;
+const COMPARED_BATCHES: usize = 8;
+
 impl Runs {
+    /// No rows yet. They will be sorted first by the positions that descend least often in `batches`.
+    ///
+    /// Rows that come nearly in that order are cheap to sort, and those that came together stay together.
+    pub(crate) fn ordered_like(key_len: usize, batches: &[Batch]) -> Self {
+        let mut descents = vec![0; key_len];
+        let large = batches.iter().filter(|batch| batch.rows() >= COMPARED_ROWS);
+        for batch in large.step_by(batches.len().div_ceil(COMPARED_BATCHES).max(1)) {
+            let keys =
+                || batch.as_source().cells.chunks_exact(key_len + 1).skip((batch.rows() - COMPARED_ROWS) / 2);
+            for (earlier, later) in keys().zip(keys().skip(1)).take(COMPARED_ROWS) {
+                descents
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(at, count)| *count += u32::from(later[at] < earlier[at]));
+            }
+        }
+        let mut sort_order: Columns = (0..key_len as u32).collect();
+        sort_order.sort_by_key(|&position| descents[position as usize]);
+        Self::new(sort_order)
+    }
+
     /// The spread of rows over `positions` of the key, or `with_values` that of facts over those and the set column.
     pub(crate) fn spread(&self, positions: &[u32], with_values: bool) -> Spread {
         let wanted = (self.keys.isqrt() * SAMPLE_FACTOR).max(LEAST_SAMPLE);

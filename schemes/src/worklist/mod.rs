@@ -107,7 +107,14 @@ impl Worklist {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{FactSet, facts_of, for_seeds, random_facts};
+    use crate::testing::{FactSet, for_seeds, random_facts};
+
+    /// A fact may come twice.
+    fn facts_of(batches: &[Batch]) -> FactSet {
+        let mut facts = FactSet::new();
+        batches.iter().for_each(|batch| batch.for_each(|fact| _ = facts.insert(fact.to_vec())));
+        facts
+    }
 
     #[test]
     fn every_fact_comes_out_in_the_end() {

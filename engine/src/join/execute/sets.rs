@@ -74,14 +74,16 @@ impl<'s> Finder<'s> {
         (self.shape == Shape::OneRow).then(|| *self.sought.row(0, binding))
     }
 
-    /// The set of `binding`, if it lies in memory as a list, or some row allows only one value.
+    /// The set of `binding`, if it lies in memory as a list, or short rows leave it one value or none.
     #[inline(always)]
     pub(super) fn at_hand(&self, binding: usize) -> Option<&'s [Id]> {
         let row = |source| self.sought.row(source, binding);
         match self.shape {
             Shape::OneRow => row(0).as_slice(),
             Shape::Rows { sources, all } => {
-                let single = (0..sources).find(|&source| row(source).len_bound() == 1)?;
+                let Some(single) = (0..sources).find(|&source| row(source).len_bound() == 1) else {
+                    return (sources > 1 && row(0).plainly_misses(row(1))).then_some(&[]);
+                };
                 let only = row(single).as_slice()?;
                 let agrees = |other| other == single || row(other).contains(only[0]) == (other < sources);
                 Some(if (0..all).all(agrees) { only } else { &[] })

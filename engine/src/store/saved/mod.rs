@@ -36,6 +36,7 @@ fn roles(predicate: PredicateId) -> impl Iterator<Item = (&'static str, Role)> {
     let plain = [
         ("given", Role::Edb(predicate)),
         ("plain", Role::Idb(predicate, Scheme::Plain)),
+        ("inverse", Role::Inverse(predicate)),
         ("union", Role::Idb(predicate, Scheme::Union)),
         ("edges", Role::Edges(predicate)),
         ("prepended", Role::Prepended(predicate)),

@@ -17,7 +17,7 @@ impl Generator {
             let rows = match (profile, predicate.arity()) {
                 (Profile::Wide, arity) => self.random_rows(arity, 1),
                 (Profile::Joins, arity) => self.random_rows(arity, (count * arity * arity).max(1)),
-                (Profile::Dense, arity) => self.dense_rows(arity),
+                (Profile::Dense | Profile::Flows, arity) => self.dense_rows(arity),
                 (Profile::Medium, 2) => self.medium_graph(),
                 (_, 2) => (0..self.pick(&[1, 1, 2])).flat_map(|_| self.small_graph(count)).collect(),
                 (_, arity) => self.random_rows(arity, count),

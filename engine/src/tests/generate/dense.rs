@@ -29,6 +29,10 @@ pub(super) const DENSE: &[&str] = &[
     "V(x,y,w) :- V(x,y,z) E(z,w) A(w); V(y,x,z) :- V(x,y,z) B(x)",
     "V(x,y,z) :- T(x,y,z); V(x,y,z) :- E(x,y) F(x,z) A(z); S(y,n) :- on(y){ V(x,y,z) COUNT(n) }",
     "T(x,n,m) :- on(x){ W(y,x,z,w) SUM(z,n) COUNT!(w,m) }",
+    // The extremes of a closure's rows.
+    "P(x,y) :- E(x,y); P(x,z) :- P(x,y) P(y,z); T(x,n,m) :- on(x){ P(x,y) MIN(y,n) MAX(y,m) }",
+    "P(x,y) :- E(x,y); P(x,z) :- P(x,y) P(y,z); U(x,y) :- P(y,x); U(x,y) :- F(x,y); S(z,n) :- on(z){ U(y,x) F(x,z) MAX(y,n) }",
+    "P(x,y) :- F(x,y); P(y,x) :- P(x,y); P(x,z) :- P(x,y) P(y,z); S(x,n) :- on(x){ P(x,y) MIN(y,n) }",
     // Counts of whole sets.
     "S(x,n) :- on(x){ E(x,y) F(y,z) COUNT!(z,n) }",
     "S(x,n) :- on(x){ E(x,y) F(y,z) E(x,z) A(y) COUNT!(z,n) }",
@@ -39,6 +43,17 @@ pub(super) const DENSE: &[&str] = &[
     "A(n) :- on{ E(x,y) F(y,z) not{ E(x,z) } COUNT!(z,n) }",
     "P(x,y) :- E(x,y); P(x,z) :- P(x,y) P(y,z); S(y,n) :- on(y){ P(x,y) COUNT!(x,n) }; A(n) :- on{ P(x,y) COUNT!(y,n) }",
     "P(x,y) :- E(x,y); P(x,z) :- P(x,y) P(y,z); U(x,y) :- P(x,y); U(x,y) :- P(y,x); U(x,y) :- F(x,y); S(x,n) :- on(x){ U(x,y) COUNT(n) }",
+];
+
+/// Flows along edges, and tables that are stored the other way round.
+pub(super) const FLOWS: &[&str] = &[
+    "T(x,y,z) :- V(x,y,z) A(x); T(x,y,w) :- T(x,y,z) E(z,w) not{ F(x,w) }",
+    "T(x,y,z) :- V(x,y,z) A(y); T(w,y,z) :- T(x,y,z) V(w,x,y)",
+    "T(x,y,z) :- E(x,y) F(y,z); T(w,y,z) :- T(x,y,z) E(w,x); T(w,y,z) :- T(x,y,z) F(x,w) A(w)",
+    "S(x,y) :- F(x,y) A(x); S(z,y) :- S(x,y) E(x,z) not{ F(y,z) }",
+    "S(x,y) :- F(x,y) A(x); S(x,z) :- S(x,y) E(y,z) A(z); S(x,z) :- S(x,y) V(y,z,w) B(w)",
+    "S(x,x) :- A(x); S(x,z) :- S(x,y) E(y,z) not{ F(x,z) }; S(x,w) :- S(x,y) S(x,z) V(y,z,w) B(y)",
+    "S(x,y) :- E(x,y) B(y); S(x,z) :- S(x,y) F(y,z) A(y); S(x,z) :- S(x,y) E(z,y) B(z); U(x,n) :- on(x){ S(x,y) COUNT(n) }",
 ];
 
 impl Generator {

@@ -11,7 +11,7 @@ mod updates;
 
 use fastrand::Rng;
 
-use self::dense::DENSE;
+use self::dense::{DENSE, FLOWS};
 use self::forms::{AGGREGATES, BINDS, GRAPHS, GUARDED_SCHEMAS, NEGATIONS, PATTERNS, SKOLEMS};
 use self::shapes::{
     CLOSED_R, CLOSURES, EDGE_READERS, LINEAR, NEAR_CLOSURES, READERS, SCHEMAS, STARTED_S, TWO_ENDED, UNIONS,
@@ -49,6 +49,8 @@ pub(super) enum Profile {
     Dense,
     /// Rules that differ only in their constants.
     Variants,
+    /// Recursions that carry values along edges, and tables that are stored the other way round.
+    Flows,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -128,7 +130,7 @@ pub(super) fn case(profile: Profile, seed: u64) -> Case {
         Profile::Wide => (rng.u32(30..200), 1),
         Profile::Joins => (rng.u32(2..7), 1),
         Profile::Dense => (rng.u32(20..26), 1),
-        Profile::Readers => (rng.u32(8..16), 1),
+        Profile::Readers | Profile::Flows => (rng.u32(8..16), 1),
         Profile::Shapes | Profile::Schemas => (rng.u32(4..14), 1),
         _ => (rng.u32(3..10), 1),
     };
@@ -157,7 +159,7 @@ pub(super) fn case(profile: Profile, seed: u64) -> Case {
     generator.add_rules(profile);
     generator.add_data(profile);
     let mut steps = generator.deal(4);
-    if profile != Profile::Dense && generator.chance(0.6) {
+    if !matches!(profile, Profile::Dense | Profile::Flows) && generator.chance(0.6) {
         generator.add_afterthoughts();
         steps.extend(generator.deal(3));
     }
@@ -212,7 +214,9 @@ impl Generator {
         ];
         const FORMS: &[&[&str]] = &[NEGATIONS, NEGATIONS, AGGREGATES, BINDS];
         let is_optional = matches!(profile, Profile::Joins | Profile::Patterns | Profile::GuardedSchemas);
-        if !matches!(profile, Profile::Readers | Profile::Dense) && (!is_optional || self.chance(0.5)) {
+        if !matches!(profile, Profile::Readers | Profile::Dense | Profile::Flows)
+            && (!is_optional || self.chance(0.5))
+        {
             self.add_shapes(&[CLOSURES, CLOSURES, LINEAR, LINEAR, NEAR_CLOSURES, UNIONS], 1);
         }
         match profile {
@@ -242,6 +246,7 @@ impl Generator {
             }
             Profile::Graphs => self.add_layers(&[GRAPHS], &[ANY, FORMS].concat()),
             Profile::Dense => self.add_shapes(&[DENSE], 1),
+            Profile::Flows => self.add_shapes(&[FLOWS], 1),
             Profile::Variants => {
                 self.add_layers(&[LINEAR, READERS, NEGATIONS], &[ANY, &[NEGATIONS]].concat())
             }

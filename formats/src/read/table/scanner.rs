@@ -210,3 +210,34 @@ fn has_rows_as_lines(text: &[u8], separator: u8) -> bool {
     }
     doubts == 0
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lines_are_taken_for_rows_only_if_no_cell_spans_two() {
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut taken = 0;
+        for _ in 0..20_000 {
+            let pieces =
+                (0..random.usize(..12)).map(|_| random.choice(["\"a\"", "\"", "b", ",", "\n"]).unwrap());
+            let text = String::from_iter(pieces) + "\n";
+            if !has_rows_as_lines(text.as_bytes(), b',') {
+                continue;
+            }
+            taken += 1;
+            let mut scanner = Scanner::new(text.as_bytes(), b',', 0);
+            let mut fields = Vec::new();
+            while !scanner.has_ended() {
+                let outcome = scanner.next_row(&mut fields);
+                assert!(!matches!(outcome, Err(BadQuote::Unclosed { .. })), "{text:?}");
+                assert!(fields.iter().all(|field| !text[field.range.clone()].contains('\n')), "{text:?}");
+                if outcome.is_err() {
+                    break;
+                }
+            }
+        }
+        assert!(taken > 2_000);
+    }
+}

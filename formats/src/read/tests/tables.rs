@@ -15,6 +15,14 @@ fn rows(format: Format, header: Option<bool>, text: &str) -> String {
 }
 
 #[test]
+fn a_cell_that_looks_like_the_one_above_it_is_still_its_own() {
+    let text = "ab\t\"x\"\nab\t\"x\"\nabc\t\"xy\"\nab\t\"x\"\"y\"\na\t\"x\ty\"\n_a\t'b\n_a\t'b \n";
+    let cells = load_table(Format::Tsv, Some(false), text).0;
+    let expected = [r#""ab" "x""#, r#""abc" "xy""#, r#""ab" "x\"y""#, r#""a" "x\ty""#, r#""_a" "'b""#];
+    assert_eq!(std::collections::BTreeSet::from_iter(cells.iter().map(String::as_str)), expected.into());
+}
+
+#[test]
 fn untidy_files_read_as_the_clean_one() {
     for text in [
         "id,name\np1,nut\np2,bolt\n",
