@@ -4,7 +4,7 @@
 //! from its queue, with the indexes that were read of the last. In the read phase, the triggered rules join.
 
 use super::agenda::{Agenda, DeltaRule, Stop};
-use super::ordering::{Ordering, Orderings};
+use super::ordering::Orderings;
 use crate::database::{Database, TableId};
 use crate::join::Context;
 use crate::plan::Plan;
@@ -33,7 +33,7 @@ pub(crate) struct Fixpoint<'a> {
     pub(crate) database: &'a mut Database,
     pub(crate) agenda: &'a mut Agenda,
     pub(crate) context: Context<'a>,
-    pub(super) orderings: Orderings,
+    orderings: Orderings,
     report: &'a dyn Fn(Round),
     rounds: u64,
     /// The ascending tables that have a Δ.
@@ -74,7 +74,7 @@ impl<'a> Fixpoint<'a> {
         let outcome = self.start_fresh_tasks(is_wanted, watcher).and_then(|()| self.run_rounds(watcher));
         self.write(&[]);
         self.changed.clear();
-        self.orderings.clear();
+        self.orderings = Orderings::default();
         outcome
     }
 
@@ -109,7 +109,9 @@ impl<'a> Fixpoint<'a> {
             next.append(&mut self.agenda.pending[stratum]);
             next.sort_unstable();
             next.dedup();
-            next.iter().for_each(|&table| self.order_queue(table));
+            for &table in &next {
+                self.orderings.order_queue(table, self.plan, self.database, self.agenda);
+            }
             let scheduled = || next.iter().map(|&table| self.database.tables[table].scheduled()).sum();
             if self.rounds.is_multiple_of(POLLING_ROUNDS) || self.database.cutoffs.is_large(scheduled()) {
                 self.context.limits.check()?;
@@ -140,7 +142,7 @@ impl<'a> Fixpoint<'a> {
         let times = self.database.advance(&self.changed, next, self.context.is_profiled);
         if let Some(profiler) = &mut self.agenda.profiler {
             profiler.note_writes(self.plan, self.database, &times, next);
-            let is_emptied = |table: &&TableId| !self.orderings.get(table).is_some_and(Ordering::holds_facts);
+            let is_emptied = |table: &&TableId| !self.orderings.holds_facts(**table);
             next.iter().filter(is_emptied).for_each(|&table| profiler.forget_queue(table));
         }
     }
