@@ -92,13 +92,7 @@ impl Lookup for Unindexed<'_> {
         if let Some(row) = self.row(key) {
             return row.filter(list, wanted);
         }
-        let probing = list.len() as u64 * PROBING_WORK;
-        if !self.table.is_wide() && probing > self.table.scanning_cost(self.half, 1) {
-            let mut row = Accumulator::default();
-            self.visit(key, &mut |ids| row.insert_all(ids));
-            return list.retain(|&value| row.contains(value) == wanted);
-        }
-        self.spend(probing);
+        self.spend(list.len() as u64 * PROBING_WORK);
         list.retain(|&value| self.holds(key, value) == wanted);
     }
 
